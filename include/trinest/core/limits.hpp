@@ -1,0 +1,26 @@
+#pragma once
+
+#include <cstdint>
+
+/// Input past these sizes is refused with an InputError before memory is set aside for it.
+namespace trinest::limits {
+
+inline constexpr int image_side = 1 << 20;
+inline constexpr int image_channels = 256;
+
+/// Width × height × channels of an image that is streamed.
+inline constexpr std::int64_t streamed_samples = std::int64_t{1} << 34;
+
+/// Width × height × channels of an image that is held in memory.
+inline constexpr std::int64_t image_samples = std::int64_t{1} << 31;
+
+/// Colour profile, georeferencing and other metadata of one image, together.
+inline constexpr std::int64_t metadata_bytes = std::int64_t{1} << 26;
+
+inline constexpr std::int64_t mesh_points = 100'000'000;
+inline constexpr std::int64_t mesh_cells = 200'000'000;
+
+/// A problem, domain, case or station file.
+inline constexpr std::int64_t description_bytes = std::int64_t{1} << 26;
+
+} // namespace trinest::limits

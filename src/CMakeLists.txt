@@ -1,0 +1,26 @@
+find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+find_package(fmt REQUIRED)
+find_package(hwy REQUIRED)
+find_package(muparser REQUIRED)
+find_package(nlohmann_json REQUIRED)
+find_package(PNG REQUIRED)
+find_package(pugixml REQUIRED)
+find_package(TBB REQUIRED)
+find_package(TIFF REQUIRED)
+find_package(tomlplusplus REQUIRED)
+find_package(ZLIB REQUIRED)
+
+add_library(trinest STATIC)
+add_library(trinest::trinest ALIAS trinest)
+trinest_sources(trinest ${CMAKE_CURRENT_SOURCE_DIR})
+target_compile_features(trinest PUBLIC cxx_std_20)
+target_compile_definitions(trinest PRIVATE TRINEST_VERSION="${PROJECT_VERSION}")
+target_include_directories(trinest PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
+
+# The private headers and the libraries behind them, for the project's own programs and tests.
+add_library(trinest_private INTERFACE)
+target_include_directories(trinest_private INTERFACE $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}>)
+target_link_libraries(trinest_private INTERFACE
+  Eigen3::Eigen fmt::fmt hwy::hwy muparser::muparser nlohmann_json::nlohmann_json PNG::PNG
+  pugixml::pugixml TBB::tbb TIFF::TIFF tomlplusplus::tomlplusplus ZLIB::ZLIB ${CMAKE_DL_LIBS})
+target_link_libraries(trinest PRIVATE trinest_private)

@@ -1,0 +1,9 @@
+#include "trinest/core/version.hpp"
+
+namespace trinest {
+
+std::string_view version() {
+    return TRINEST_VERSION;
+}
+
+} // namespace trinest
