@@ -1,0 +1,22 @@
+find_package(Catch2 2.13 REQUIRED)
+
+# The tests compile twice as fast unoptimised, and the library does their heavy work.
+add_compile_options(-O0)
+
+add_library(test_support STATIC support/main.cpp support/support.cpp)
+target_include_directories(test_support PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
+target_compile_definitions(test_support PRIVATE TRINEST_SOURCE_DIR="${PROJECT_SOURCE_DIR}"
+                                                TRINEST_PROGRAM="$<TARGET_FILE:trinest_cli>")
+target_link_libraries(test_support PUBLIC trinest trinest_private Catch2::Catch2)
+
+# One program for each folder. Sanitized builds leave out the full-size runs, tagged [slow].
+file(GLOB test_files CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */*_test.cpp)
+list(TRANSFORM test_files REPLACE "/.*" "" OUTPUT_VARIABLE suites)
+list(REMOVE_DUPLICATES suites)
+foreach(suite IN LISTS suites)
+  add_executable(test_${suite})
+  trinest_sources(test_${suite} ${CMAKE_CURRENT_SOURCE_DIR}/${suite})
+  target_link_libraries(test_${suite} PRIVATE test_support)
+  set_target_properties(test_${suite} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+  add_test(NAME ${suite} COMMAND test_${suite} $<$<BOOL:${TRINEST_SANITIZE}>:~[slow]>)
+endforeach()

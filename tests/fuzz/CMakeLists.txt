@@ -1,0 +1,10 @@
+# One libFuzzer program for each NAME_fuzz.cpp, called fuzz_NAME.
+file(GLOB fuzz_sources CONFIGURE_DEPENDS *_fuzz.cpp)
+add_custom_target(fuzzers)
+foreach(source IN LISTS fuzz_sources)
+  string(REGEX REPLACE ".*/(.*)_fuzz\\.cpp" "fuzz_\\1" name ${source})
+  add_executable(${name} ${source})
+  target_link_libraries(${name} PRIVATE trinest trinest_private)
+  target_link_options(${name} PRIVATE -fsanitize=fuzzer)
+  add_dependencies(fuzzers ${name})
+endforeach()
