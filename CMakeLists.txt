@@ -48,6 +48,20 @@ function(trinest_sources target)
   endforeach()
 endfunction()
 
+# Makes the target opencv_PART. OpenCV's own CMake package is not used, because Debian ships it
+# only together with every part of OpenCV.
+function(trinest_find_opencv)
+  find_path(OPENCV_INCLUDE_DIR opencv2/core.hpp PATH_SUFFIXES opencv4 REQUIRED)
+  foreach(part IN LISTS ARGN)
+    find_library(OPENCV_${part}_LIBRARY opencv_${part} REQUIRED)
+    if(NOT TARGET opencv_${part})
+      add_library(opencv_${part} UNKNOWN IMPORTED)
+      set_target_properties(opencv_${part} PROPERTIES IMPORTED_LOCATION ${OPENCV_${part}_LIBRARY}
+                            INTERFACE_INCLUDE_DIRECTORIES ${OPENCV_INCLUDE_DIR})
+    endif()
+  endforeach()
+endfunction()
+
 add_subdirectory(src)
 add_subdirectory(apps/cli)
 if(TRINEST_BENCH)

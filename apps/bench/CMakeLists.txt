@@ -1,7 +1,8 @@
 find_package(charls REQUIRED)
-find_package(OpenCV REQUIRED COMPONENTS core imgproc imgcodecs photo)
+trinest_find_opencv(core imgproc imgcodecs photo)
 find_library(LERC_LIBRARY Lerc REQUIRED)
 
 add_executable(trinest-bench)
 trinest_sources(trinest-bench ${CMAKE_CURRENT_SOURCE_DIR})
-target_link_libraries(trinest-bench PRIVATE trinest trinest_private charls ${LERC_LIBRARY} ${OpenCV_LIBS})
+target_link_libraries(trinest-bench PRIVATE trinest trinest_private charls ${LERC_LIBRARY}
+                      opencv_core opencv_imgproc opencv_imgcodecs opencv_photo)
