@@ -1,0 +1,131 @@
+#pragma once
+
+#include "trinest/core/tolerance.hpp"
+#include "trinest/mesh/mesh.hpp"
+#include "trinest/nested/curve.hpp"
+#include "trinest/nested/marking.hpp"
+
+#include <memory>
+
+namespace trinest {
+
+/// How cells are divided.
+enum class Scheme {
+    /// `bisection` for plane triangles, `regular` for surfaces and tetrahedra.
+    standard,
+    /// Rivara's 2-T and 4-T for triangles. Marked-tetrahedron bisection (Arnold, Mukherjee and
+    /// Pouly) for tetrahedra.
+    bisection,
+    /// Triangles in four and tetrahedra in eight. Their neighbours get transient children, which
+    /// are replaced and never subdivided (González Yuste 2007, §3 and §5.1).
+    regular,
+};
+
+/// How the error of a field with several components is measured.
+enum class VectorNorm {
+    /// Every component must be within the tolerance.
+    each_component,
+    euclidean,
+};
+
+struct DerefineOptions {
+    /// The bounded rule measures against the nodes and values that the call starts with, so the
+    /// errors of successive calls add up. On tetrahedra, ε = 0 lets no node pass.
+    Tolerance tolerance{};
+    VectorNorm norm = VectorNorm::each_component;
+    /// Nodes up to this level stay. Those of the initial mesh, level 0, always do.
+    int protected_levels = 0;
+    /// A node that halves its parent edge into pieces shorter than this may go whatever its error.
+    double shortest_edge = 0;
+};
+
+/// What a refinement could not do as asked.
+struct RefineReport {
+    /// Marked leaves left whole, because their coordinates have too few digits to divide them.
+    std::size_t too_small = 0;
+    /// New nodes that stopped short of their curve, because reaching it would invert a cell.
+    std::size_t off_curve = 0;
+};
+
+/// Nested conforming meshes of plane triangles, of a triangle surface, or of tetrahedra.
+///
+/// The nodes are numbered without gaps, those of the initial mesh first. Every other node halves a
+/// parent edge, and comes after that edge's ends. Refinement appends nodes, and derefinement keeps
+/// the order of those that stay. The leaves are the cells of the finest mesh; any change renumbers
+/// them. No result depends on the number of threads.
+class Hierarchy {
+public:
+    /// Starts from a mesh, ignoring any hierarchy saved in it. Throws as `check_mesh` does.
+    explicit Hierarchy(Mesh initial, Scheme scheme = Scheme::standard);
+
+    /// Whether the mesh carries a hierarchy from `save`.
+    static bool is_saved_in(const Mesh& mesh);
+    /// The inverse of `save`, but for curves. Throws InputError if the saved hierarchy is missing,
+    /// is damaged, or no longer matches the mesh.
+    static Hierarchy restore(Mesh mesh);
+
+    Hierarchy(const Hierarchy& other);
+    Hierarchy(Hierarchy&& other) noexcept;
+    Hierarchy& operator=(const Hierarchy& other);
+    Hierarchy& operator=(Hierarchy&& other) noexcept;
+    ~Hierarchy();
+
+    /// The finest mesh, with its tags and fields. Its points are the nodes, its cells the leaves.
+    Mesh mesh() const;
+    /// `mesh()` with the hierarchy among its attachments.
+    Mesh save() const;
+
+    /// 2 for triangles, 3 for tetrahedra.
+    int dimension() const;
+    /// Never `standard`.
+    Scheme scheme() const;
+    std::size_t node_count() const;
+    std::size_t initial_node_count() const;
+    std::size_t leaf_count() const;
+    std::span<const Point> points() const;
+    /// The nodes of one leaf, in logarithmic time. A triangle uses the first three.
+    std::array<Index, 4> leaf(Index number) const;
+
+    /// 0 in the initial mesh, else one more than the higher level of the parent edge's ends. Each
+    /// level halves the edges, however many refinements it took to get there.
+    int level(Index node) const;
+    /// The highest level of any node.
+    int depth() const;
+    /// The ends of the edge that a node halves. A node of level 0 gives itself twice.
+    std::array<Index, 2> parent_edge(Index node) const;
+
+    /// Point fields follow every change: a new node takes the mean of its parent edge, and a node
+    /// that stays keeps its value. Cell fields follow too, inherited or averaged by measure.
+    std::span<const Field> point_fields() const;
+    /// Throws InputError if there is none of that name.
+    const Field& point_field(std::string_view name) const;
+    /// Adds a field, or replaces the one of its name. Throws InputError if its size is wrong.
+    void set_point_field(Field field);
+    void remove_point_field(std::string_view name);
+
+    /// From now on, new nodes on the facets with this tag move onto a curve. For plane meshes.
+    void set_curve(Tag facet_tag, Projection projection);
+
+    /// Divides the marked leaves, and as many others as conformity needs. Takes one mark for each
+    /// leaf. Throws InputError, with nothing changed, if the marks ask for more cells than
+    /// `limits::mesh_cells`.
+    RefineReport refine(std::span<const Mark> marks);
+    /// The same for a list of leaves. Without cell fields, it costs in proportion to the change.
+    RefineReport refine(std::span<const Index> leaves, Mark mark);
+    /// Marks every leaf `full`, so many times.
+    RefineReport refine_uniformly(int times = 1);
+
+    /// Removes every node that these point fields do not need, unless nesting or conformity does.
+    /// They may be the hierarchy's own fields or any others. A value that is not finite keeps its
+    /// node. Returns the former number of each node that is left.
+    std::vector<Index> derefine(std::span<const Field> fields, const DerefineOptions& options);
+    std::vector<Index> derefine(const Field& field, const DerefineOptions& options);
+    /// Derefines by the caller's own test, given as one flag for each node.
+    std::vector<Index> derefine_keeping(const std::vector<bool>& wanted);
+
+private:
+    struct State;
+    std::unique_ptr<State> state_;
+};
+
+} // namespace trinest

@@ -1,0 +1,37 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+// The marking strategies of Plaza 1993, §2.1. Each takes an error indicator η ≥ 0 for every leaf,
+// and throws InputError if one is negative or not finite.
+namespace trinest {
+
+/// What to do with a leaf. Either mark on a transient leaf divides its parent in full instead.
+enum class Mark : std::uint8_t {
+    none,
+    /// Halve the longest edge (2-T), or the refinement edge of a marked tetrahedron.
+    bisect,
+    /// Halve every edge: 4-T, or a tetrahedron in eight.
+    full,
+};
+
+/// `full` where η ≥ γ·max η, for γ in [0, 1]. γ = 0 marks everything.
+std::vector<Mark> mark_maximum(std::span<const double> indicators, double gamma);
+
+/// With η̄ the root mean square: `full` where η ≥ γ·η̄, else `bisect` where η ≥ η̄/2.
+std::vector<Mark> mark_equidistribution(std::span<const double> indicators, double gamma = 1);
+
+struct NodeBudget {
+    std::size_t wanted_nodes = 0;
+    double least_gamma = 0.1;
+    double greatest_gamma = 0.9;
+};
+
+/// As `mark_maximum`, with γ = nodes / wanted nodes: it marks less as the budget fills.
+std::vector<Mark> mark_for_budget(std::span<const double> indicators, std::size_t nodes,
+                                  const NodeBudget& budget);
+
+} // namespace trinest
