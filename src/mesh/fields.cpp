@@ -15,11 +15,12 @@ void check_field(const Field& field, std::size_t count, std::string_view items) 
 }
 
 void keep_items(Field& field, std::span<const Index> kept) {
-    std::size_t size = 0;
+    std::vector<double> values;
+    values.reserve(kept.size() * field.components);
     for (const Index item : kept)
         for (std::size_t c = 0; c < field.components; ++c)
-            field.values[size++] = field.values[item * field.components + c];
-    field.values.resize(size);
+            values.push_back(field.values[item * field.components + c]);
+    field.values = std::move(values);
 }
 
 } // namespace trinest::mesh

@@ -1,0 +1,28 @@
+#pragma once
+
+#include "nested/curved_edges.hpp"
+#include "nested/refinement.hpp"
+#include "nested/survivors.hpp"
+
+namespace trinest {
+
+/// The forest, and everything that follows it through each change.
+struct Hierarchy::State {
+    /// Takes a mesh that has been checked.
+    State(Mesh initial, Scheme scheme);
+
+    /// Without fields or names.
+    Mesh initial_mesh() const;
+    RefineReport refine(std::vector<nested::MarkedCell> marked);
+    std::vector<Index> derefine(const nested::Survivors& survivors);
+
+    nested::Forest forest;
+    std::vector<Tag> root_tags;
+    Simplices root_facets;
+    std::vector<Index> root_facet_sides;
+    /// The names, fields and attachments of the finest mesh. Its points and simplices are empty.
+    Mesh data;
+    nested::CurvedEdges curves;
+};
+
+} // namespace trinest
