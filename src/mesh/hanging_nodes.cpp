@@ -108,7 +108,9 @@ std::vector<HangingNode> find_hanging_nodes(const Mesh& mesh, std::span<const In
         const auto cell = static_cast<Index>(unmatched[i] / mesh.cells.corners);
         if (!found.empty() && found.back().cell == cell)
             continue;
-        if (const Index point = sides.hanging_on(i); point != no_index)
+        // A corner on the cell's own side makes it flat, which is another defect.
+        const Index point = sides.hanging_on(i);
+        if (point != no_index && std::ranges::count(mesh.cells[cell], point) == 0)
             found.push_back({cell, point});
     }
     return found;

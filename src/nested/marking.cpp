@@ -1,6 +1,7 @@
 #include "trinest/nested/marking.hpp"
 
 #include "trinest/core/error.hpp"
+#include "trinest/mesh/geometry.hpp"
 
 #include <fmt/core.h>
 
@@ -32,6 +33,19 @@ std::vector<Mark> mark_from(std::span<const double> indicators, double full, dou
 }
 
 } // namespace
+
+std::vector<Mark> mark_where(const Mesh& mesh, const ScalarFunction& condition, Mark mark) {
+    std::vector<bool> holds_at;
+    for (const Point& point : mesh.points)
+        holds_at.push_back(condition(point, 0) > 0);
+    std::vector<Mark> marks(mesh.cells.size());
+    for (std::size_t i = 0; i < marks.size(); ++i)
+        if (std::ranges::any_of(mesh.cells[i],
+                                [&](Index point) -> bool { return holds_at[point]; }) ||
+            condition(centroid(mesh.points, mesh.cells[i]), 0) > 0)
+            marks[i] = mark;
+    return marks;
+}
 
 std::vector<Mark> mark_maximum(std::span<const double> indicators, double gamma) {
     if (!(gamma >= 0 && gamma <= 1))

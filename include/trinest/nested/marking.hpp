@@ -1,12 +1,7 @@
 #pragma once
 
-#include <cstddef>
-#include <cstdint>
-#include <span>
-#include <vector>
+#include "trinest/mesh/mesh.hpp"
 
-// The marking strategies of Plaza 1993, §2.1. Each takes an error indicator η ≥ 0 for every leaf,
-// and throws InputError if one is negative or not finite.
 namespace trinest {
 
 /// What to do with a leaf. Either mark on a transient leaf divides its parent in full instead.
@@ -17,6 +12,13 @@ enum class Mark : std::uint8_t {
     /// Halve every edge: 4-T, or a tetrahedron in eight.
     full,
 };
+
+/// Gives the mark to each cell where the condition is positive, at the centroid or at a corner.
+std::vector<Mark> mark_where(const Mesh& mesh, const ScalarFunction& condition,
+                             Mark mark = Mark::full);
+
+// The strategies of Plaza 1993, §2.1. Each takes an error indicator η ≥ 0 for every leaf, and
+// throws InputError if one is negative or not finite.
 
 /// `full` where η ≥ γ·max η, for γ in [0, 1]. γ = 0 marks everything.
 std::vector<Mark> mark_maximum(std::span<const double> indicators, double gamma);
