@@ -14,12 +14,14 @@ bool has_room(const Forest& forest, Index node, const Point& target) {
     constexpr double least_share = 0.1;
     constexpr std::array<Index, 3> in_order = {0, 1, 2};
     bool room = true;
-    forest.for_each_cell_at(node, [&](Index number, std::size_t corner) {
+    forest.for_each_cell_at(node, [&](Index number) {
         const Corners& corners = forest.cell(number).corners;
         std::array triangle = {forest.points()[corners[0]], forest.points()[corners[1]],
                                forest.points()[corners[2]]};
         const double before = signed_measure(triangle, in_order);
-        triangle[corner] = target;
+        for (std::size_t k = 0; k < 3; ++k)
+            if (corners[k] == node)
+                triangle[k] = target;
         room = room && signed_measure(triangle, in_order) >= least_share * before;
     });
     return room;

@@ -77,15 +77,6 @@ void mark_child_tetrahedron(const Cell& parent, std::size_t kept, std::size_t cu
     child.flagged = planar && !parent.flagged;
 }
 
-Cell make_cell(const Corners& corners, Index parent) {
-    Cell cell{};
-    cell.corners = corners;
-    cell.parent = parent;
-    cell.first_child = no_index;
-    cell.leaves = 1;
-    return cell;
-}
-
 /// Whether an edge that only the full division would give this cell is already halved.
 bool has_finer_midpoint(const Forest& forest, const Cell& cell, EdgeMask edges) {
     std::array<Index, 3> midpoints{};
@@ -110,8 +101,7 @@ bool has_finer_midpoint(const Forest& forest, const Cell& cell, EdgeMask edges) 
 
 Cell make_root(const Forest& forest, std::span<const Index> corners) {
     const bool tetrahedron = corners.size() == 4;
-    Cell root = make_cell({corners[0], corners[1], corners[2], tetrahedron ? corners[3] : no_index},
-                          no_index);
+    Cell root{{corners[0], corners[1], corners[2], tetrahedron ? corners[3] : no_index}};
     if (tetrahedron && forest.scheme() == Scheme::bisection)
         mark_root_tetrahedron(forest, root);
     return root;
@@ -164,7 +154,7 @@ void make_children(Forest& forest, Index parent, Index first_child) {
     const Pattern& pattern = divided.pattern();
     divided.first_child = first_child;
     for (Index k = 0; k < pattern.size; ++k) {
-        Cell child = make_cell(child_corners(nodes, pattern.children[k]), parent);
+        Cell& child = forest.cell(first_child + k) = {child_corners(nodes, pattern.children[k])};
         if (forest.scheme() == Scheme::bisection) {
             const std::size_t kept = edge_ends[divided.choice][k];
             const std::size_t cut = edge_ends[divided.choice][1 - k];
@@ -175,7 +165,6 @@ void make_children(Forest& forest, Index parent, Index first_child) {
                 child.flagged = !divided.flagged;
             }
         }
-        forest.cell(first_child + k) = child;
     }
 }
 

@@ -3,32 +3,28 @@
 #include "mesh/vectors.hpp"
 #include "nested/division.hpp"
 
-#include <utility>
-
 namespace trinest::nested {
 
-Forest::Forest(std::vector<Point> points, const Simplices& roots, Scheme scheme)
+Forest::Forest(std::span<const Point> points, const Simplices& roots, Scheme scheme)
     : scheme_(scheme), corner_count_(roots.corners),
-      family_size_(scheme == Scheme::bisection ? 2 : 1U << (roots.corners - 1)),
-      root_count_(static_cast<Index>(roots.size())), points_(std::move(points)),
-      valences_(points_.size()) {
-    for (Index node = 0; node < points_.size(); ++node)
-        nodes_.push_back({{node, node}, 0, no_index, no_index, no_index});
-    for (const Index node : roots.points)
-        ++valences_[node];
-    for (Index root = 0; root < root_count_; ++root) {
+      family_shift_(scheme == Scheme::bisection ? 1 : static_cast<Index>(roots.corners - 1)),
+      midpoints_per_family_(family_shift_ * (family_shift_ + 1) / 2),
+      initial_node_count_(static_cast<Index>(points.size())),
+      root_count_(static_cast<Index>(roots.size())),
+      roots_at_(simplices_at_points(roots, points.size())), points_(points) {
+    for (Index node = 0; node < initial_node_count_; ++node)
+        nodes_.push_back({.parents = {node, node}});
+    for (Index root = 0; root < root_count_; ++root)
         cells_.push_back(make_root(*this, roots[root]));
-        link(root);
-    }
     count_all_leaves();
 }
 
-Index Forest::add_midpoint(const Edge& edge) {
+Index Forest::add_midpoint(Edge edge) {
     const Index node = node_count();
-    const auto [older, newer] = std::minmax(edge[0], edge[1]);
-    const int node_level = std::max(level(older), level(newer)) + 1;
+    const Index older = std::min(edge[0], edge[1]);
+    const Index newer = std::max(edge[0], edge[1]);
     points_.push_back(mesh::middle(points_[older], points_[newer]));
-    nodes_.push_back({{older, newer}, node_level, no_index, no_index, no_index});
+    nodes_.push_back({{older, newer}, std::max(level(older), level(newer)) + 1});
     list_midpoint(node);
     return node;
 }
@@ -48,54 +44,60 @@ EdgeMask Forest::edges_with_midpoints(const Cell& cell) const {
     return found;
 }
 
+/// The child at the first end of a halved edge has the midpoint where the other end was.
+Index Forest::stored_midpoint(const Cell& divided, std::size_t edge) const {
+    const Index child = scheme_ == Scheme::bisection ? 0 : edge_ends[edge][0];
+    return cells_[divided.first_child + child].corners[edge_ends[edge][1]];
+}
+
 PlacedNodes Forest::placed_nodes(const Cell& cell) const {
     PlacedNodes nodes{cell.corners[0], cell.corners[1], cell.corners[2], cell.corners[3]};
-    // The child at the first end of a halved edge has the midpoint where the other end was.
     for_each_edge(cell.halved, [&](std::size_t edge) {
-        Index& node = nodes[midpoint_place(edge)];
-        if (cell.is_divided()) {
-            const Index child = scheme_ == Scheme::bisection ? 0 : edge_ends[edge][0];
-            node = cells_[cell.first_child + child].corners[edge_ends[edge][1]];
-        } else {
-            node = midpoint(cell.edge(edge));
-        }
+        nodes[midpoint_place(edge)] =
+            cell.is_divided() ? stored_midpoint(cell, edge) : midpoint(cell.edge(edge));
     });
     return nodes;
 }
 
-Index Forest::add_cells(std::size_t count) {
+Index Forest::add_families(std::size_t count) {
     const Index first = cell_count();
-    cells_.resize(first + count);
+    cells_.resize(first + count * family_size());
+    families_.resize(families_.size() + count);
+    family_links_.resize(families_.size() * midpoints_per_family_);
     return first;
 }
 
-void Forest::link(Index number) {
-    Cell& linked = cells_[number];
-    for (std::size_t k = 0; k < corner_count_; ++k)
-        linked.next_at_corner[k] = std::exchange(nodes_[linked.corners[k]].first_cell, number);
+void Forest::link_children(Index parent) {
+    const Cell& divided = cells_[parent];
+    const Index family = family_of(divided.first_child);
+    families_[family] = {.parent = parent};
+    Index link = family * midpoints_per_family_;
+    for_each_edge(divided.halved, [&](std::size_t edge) {
+        Node& node = nodes_[stored_midpoint(divided, edge)];
+        family_links_[link] = std::exchange(node.first_family_link, link);
+        ++link;
+    });
 }
 
 Forest::LeafPlace Forest::locate(Index leaf) const {
     auto [number, offset] = leaves_by_root_.find(leaf);
     while (cells_[number].is_divided())
-        for (number = cells_[number].first_child; offset >= cells_[number].leaves; ++number)
-            offset -= cells_[number].leaves;
+        for (number = cells_[number].first_child; offset >= leaves(cells_[number]); ++number)
+            offset -= leaves(cells_[number]);
     return {number, offset};
 }
 
 void Forest::note_growth(Index number) {
-    while (number != no_index && !cells_[number].count_stale) {
+    for (; number != no_index && !cells_[number].count_stale; number = parent(number)) {
         cells_[number].count_stale = true;
         if (number < root_count_)
-            grown_roots_.push_back(number);
-        number = cells_[number].parent;
+            grown_roots_.push_back({number, leaves(cells_[number])});
     }
 }
 
 void Forest::recount() {
-    for (const Index root : std::exchange(grown_roots_, {})) {
-        const Index before = cells_[root].leaves;
-        const Index gained = recount(root) - before;
+    for (const auto& [root, former_leaves] : std::exchange(grown_roots_, {})) {
+        const Index gained = recount(root) - former_leaves;
         leaves_by_root_.add(root, gained);
         leaf_count_ += gained;
     }
@@ -103,25 +105,24 @@ void Forest::recount() {
 
 Index Forest::recount(Index number) {
     Cell& counted = cells_[number];
-    if (!counted.count_stale)
-        return counted.leaves;
+    if (counted.count_stale && counted.is_divided()) {
+        Index sum = 0;
+        for (Index k = 0; k < family_size(); ++k)
+            sum += recount(counted.first_child + k);
+        families_[family_of(counted.first_child)].leaves = sum;
+    }
     counted.count_stale = false;
-    if (!counted.is_divided())
-        return counted.leaves = counted.pattern().size;
-    counted.leaves = 0;
-    for (Index k = 0; k < family_size_; ++k)
-        counted.leaves += recount(counted.first_child + k);
-    return counted.leaves;
+    return leaves(counted);
 }
 
-/// Expects the undivided cells to have their counts, and the others zero.
+/// Expects every family's count to be zero.
 void Forest::count_all_leaves() {
     for (Index number = cell_count(); number-- > root_count_;)
-        cells_[cells_[number].parent].leaves += cells_[number].leaves;
+        families_[family_of(number)].leaves += leaves(cells_[number]);
     std::vector<Index> counts(root_count_);
     leaf_count_ = 0;
     for (Index root = 0; root < root_count_; ++root) {
-        counts[root] = cells_[root].leaves;
+        counts[root] = leaves(cells_[root]);
         leaf_count_ += counts[root];
     }
     leaves_by_root_ = RunningTotals(std::move(counts));
@@ -130,56 +131,59 @@ void Forest::count_all_leaves() {
 void Forest::prune(std::span<const Index> kept_nodes, std::span<const EdgeMask> kept_edges) {
     const std::vector<Index> new_number = prune_nodes(kept_nodes);
     prune_cells(kept_edges, new_number);
+    families_.truncate(family_of(cell_count()));
+    family_links_.truncate(families_.size() * midpoints_per_family_);
+    for (Index family = 0; family < families_.size(); ++family)
+        link_children(families_[family].parent);
     count_all_leaves();
 }
 
 std::vector<Index> Forest::prune_nodes(std::span<const Index> kept_nodes) {
-    std::vector<Index> new_number(node_count());
+    std::vector<Index> new_number(kept_nodes.back() + 1);
     depth_ = 0;
     for (Index node = 0; node < kept_nodes.size(); ++node) {
         const Index old = kept_nodes[node];
         new_number[old] = node;
-        const Edge parents = {new_number[parent_edge(old)[0]], new_number[parent_edge(old)[1]]};
+        const Edge& ends = parent_edge(old);
         points_[node] = points_[old];
-        nodes_[node] = {parents, level(old), no_index, no_index, no_index};
-        if (node >= initial_node_count())
+        nodes_[node] = {{new_number[ends[0]], new_number[ends[1]]}, level(old)};
+        if (node >= initial_node_count_)
             list_midpoint(node);
     }
-    nodes_.resize(kept_nodes.size());
-    points_.resize(kept_nodes.size());
-    if (points_.size() < points_.capacity() / 4)
-        points_.shrink_to_fit();
+    nodes_.truncate(kept_nodes.size());
+    points_.truncate(kept_nodes.size());
     return new_number;
 }
 
-/// Slides the surviving cells down in place. A parent always comes before its children, so it can
-/// tell them its new number before they move, and they tell it theirs.
+/// Slides the surviving cells down in place. A parent comes before its children, so it can tell
+/// them its new number before they move, and they then tell it theirs.
 void Forest::prune_cells(std::span<const EdgeMask> kept_edges, std::span<const Index> new_number) {
-    std::vector<bool> survives(cell_count());
-    std::fill_n(survives.begin(), root_count_, true);
+    std::vector<bool> family_survives(families_.size());
     Index count = 0;
-    for (Index old = 0; old < survives.size(); ++old) {
-        if (!survives[old])
-            continue;
-        const Index number = count++;
-        Cell& moved = cells_[number] = cells_[old];
-        if (moved.parent != no_index && cells_[moved.parent].first_child == old)
-            cells_[moved.parent].first_child = number;
+    const auto move_down = [&](Index old) {
+        Cell& moved = cells_[count] = cells_[old];
         for (std::size_t k = 0; k < corner_count_; ++k)
             moved.corners[k] = new_number[moved.corners[k]];
-        link(number);
-
         if (kept_edges[old] != moved.halved) {
             moved.first_child = no_index;
             set_transient_edges(*this, moved, kept_edges[old]);
+        } else if (moved.is_divided()) {
+            family_survives[family_of(moved.first_child)] = true;
+            families_[family_of(moved.first_child)].parent = count;
         }
-        moved.leaves = moved.is_divided() ? 0 : moved.pattern().size;
-        for (Index k = 0; moved.is_divided() && k < family_size_; ++k) {
-            survives[moved.first_child + k] = true;
-            cells_[moved.first_child + k].parent = number;
-        }
+        ++count;
+    };
+    for (Index root = 0; root < root_count_; ++root)
+        move_down(root);
+    for (Index family = 0; family < family_survives.size(); ++family) {
+        if (!family_survives[family])
+            continue;
+        cells_[families_[family].parent].first_child = count;
+        families_[family_of(count)] = families_[family];
+        for (Index k = 0; k < family_size(); ++k)
+            move_down(first_cell_of(family) + k);
     }
-    cells_.resize(count);
+    cells_.truncate(count);
 }
 
 } // namespace trinest::nested

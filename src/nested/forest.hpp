@@ -1,45 +1,45 @@
 #pragma once
 
-#include "nested/blocks.hpp"
 #include "nested/patterns.hpp"
+#include "nested/records.hpp"
 #include "nested/running_totals.hpp"
 #include "trinest/mesh/topology.hpp"
 #include "trinest/nested/hierarchy.hpp"
 
-#include <algorithm>
-
 namespace trinest::nested {
 
-/// A cell of any level. The fourth corner of a triangle is `no_index`.
+/// The fourth corner of a triangle is `no_index`.
 using Corners = std::array<Index, 4>;
 /// The nodes at a cell's places; see patterns.hpp.
 using PlacedNodes = std::array<Index, place_count>;
 
+/// A cell of any level.
 struct Cell {
-    Corners corners;
-    /// For each corner, the next cell in that node's list.
-    std::array<Index, 4> next_at_corner;
-    Index parent;
+    Corners corners{};
     /// The children are consecutive. Transient children are not stored, so their parent has none.
-    Index first_child;
-    /// The leaves of the finest mesh within this cell.
-    Index leaves;
+    Index first_child = no_index;
     /// With `choice`, selects the `division_pattern` of the children, stored or transient. A cell
     /// that is bound to be bisected at a certain edge keeps that edge in `choice` from birth.
-    EdgeMask halved;
-    std::uint8_t choice;
+    EdgeMask halved = 0;
+    std::uint8_t choice = 0;
     /// Marked tetrahedra: two bits for each face, giving the corner opposite its marked edge.
-    std::uint8_t peaks;
+    std::uint8_t peaks = 0;
     /// Marked tetrahedra: the flag. Bisected triangles: this is half of a 4-T division.
-    bool flagged : 1;
+    bool flagged : 1 = false;
     /// The rest are set only during a refinement.
-    bool scheduled : 1;
-    bool in_doubt : 1;
-    bool count_stale : 1;
+    bool scheduled : 1 = false;
+    bool in_doubt : 1 = false;
+    bool count_stale : 1 = false;
 
     bool is_divided() const { return first_child != no_index; }
     const Pattern& pattern() const { return division_pattern(halved, choice); }
     Edge edge(std::size_t e) const { return {corners[edge_ends[e][0]], corners[edge_ends[e][1]]}; }
+
+    /// One bit for each corner that is this node.
+    unsigned corners_at(Index node) const {
+        return (corners[0] == node ? 1U : 0U) | (corners[1] == node ? 2U : 0U) |
+               (corners[2] == node ? 4U : 0U) | (corners[3] == node ? 8U : 0U);
+    }
 };
 
 inline Corners child_corners(const PlacedNodes& nodes, const ChildPlaces& child) {
@@ -48,42 +48,45 @@ inline Corners child_corners(const PlacedNodes& nodes, const ChildPlaces& child)
 
 /// The cells of the initial mesh with all their descendants, and the nodes of all levels.
 ///
-/// There are no edge or face records. Each node heads two linked lists: the cells that have it as
-/// a corner, and the midpoints of the edges that it owns. An edge is owned by its newer end, whose
-/// lists are short, and sit near each other in memory.
+/// There are no records of edges, faces or neighbours. Each node heads two short linked lists: the
+/// midpoints of the edges that it owns, and the families that it was made for. A family is the
+/// children of one cell. Every cell at a node descends from one of those, or from a root.
 class Forest {
 public:
     /// `scheme` is not `standard`.
-    Forest(std::vector<Point> points, const Simplices& roots, Scheme scheme);
+    Forest(std::span<const Point> points, const Simplices& roots, Scheme scheme);
 
     Scheme scheme() const { return scheme_; }
     std::size_t corner_count() const { return corner_count_; }
     EdgeMask all_edges() const { return corner_count_ == 3 ? 0b111 : 0b111111; }
     /// How many children a divided cell has.
-    Index family_size() const { return family_size_; }
+    Index family_size() const { return Index{1} << family_shift_; }
 
-    std::span<const Point> points() const { return points_; }
+    std::span<const Point> points() const { return points_.view(); }
     Index node_count() const { return static_cast<Index>(points_.size()); }
-    Index initial_node_count() const { return static_cast<Index>(valences_.size()); }
+    Index initial_node_count() const { return initial_node_count_; }
+    /// The older end first.
     const Edge& parent_edge(Index node) const { return nodes_[node].parents; }
     int level(Index node) const { return nodes_[node].level; }
     int depth() const { return depth_; }
 
     /// The node that halves an edge, or `no_index`. The ends may come in either order.
-    Index midpoint(const Edge& edge) const;
-    Index add_midpoint(const Edge& edge);
+    Index midpoint(Edge edge) const;
+    Index add_midpoint(Edge edge);
     void move_node(Index node, const Point& position) { points_[node] = position; }
-    /// The end of an edge that has the fewer cells, as far as can be told without counting.
-    Index owner(const Edge& edge) const;
+    /// The newer end of an edge or, in the initial mesh, the one with fewer cells.
+    Index owner(Edge edge) const;
 
-    /// The roots come first.
+    /// The roots come first, and children after their parent.
     Index root_count() const { return root_count_; }
     Index cell_count() const { return static_cast<Index>(cells_.size()); }
-    std::size_t undivided_count() const {
-        return cell_count() - (cell_count() - root_count_) / family_size_;
-    }
+    std::size_t undivided_count() const { return cells_.size() - families_.size(); }
     Cell& cell(Index number) { return cells_[number]; }
     const Cell& cell(Index number) const { return cells_[number]; }
+    /// `no_index` for a root.
+    Index parent(Index number) const {
+        return number < root_count_ ? no_index : families_[family_of(number)].parent;
+    }
     std::span<const Index> simplex(const Cell& cell) const {
         return {cell.corners.data(), corner_count_};
     }
@@ -92,30 +95,34 @@ public:
     /// The corners, and the midpoints of the `halved` edges.
     PlacedNodes placed_nodes(const Cell& cell) const;
 
-    /// Sets aside cells, and returns the first. The caller fills them in, then calls `link`.
-    Index add_cells(std::size_t count);
-    /// Puts a cell on the lists of its corners.
-    void link(Index number);
+    /// Sets aside the cells of some families, and returns the first. The caller fills them in, and
+    /// then calls `link_children` for each parent.
+    Index add_families(std::size_t count);
+    void link_children(Index parent);
 
-    /// Calls `visit(number, corner)` for the cells of every level at a node.
+    /// Calls `visit(number)` for the cells of every level at a node.
     template <class Visit>
     void for_each_cell_at(Index node, const Visit& visit) const;
     /// Calls `visit(number, edge)` for the cells of every level that have an edge.
     template <class Visit>
-    void for_each_cell_around(const Edge& edge, const Visit& visit) const;
+    void for_each_cell_around(Edge edge, const Visit& visit) const;
     /// Calls `visit(number)` for the undivided cells within one, in the order of their leaves.
     template <class Visit>
     void for_each_undivided(Index number, const Visit& visit) const;
 
     std::size_t leaf_count() const { return leaf_count_; }
+    /// The leaves of the finest mesh within a cell.
+    Index leaves(const Cell& cell) const {
+        return cell.is_divided() ? families_[family_of(cell.first_child)].leaves
+                                 : cell.pattern().size;
+    }
     struct LeafPlace {
         Index cell = 0;
         /// Which child of that undivided cell's pattern.
         Index child = 0;
     };
     LeafPlace locate(Index leaf) const;
-    /// Notes that a cell has gained leaves. `recount` then visits only such cells and their
-    /// ancestors.
+    /// Call before a cell gains leaves. `recount` then visits only such cells and their ancestors.
     void note_growth(Index number);
     void recount();
 
@@ -125,18 +132,32 @@ public:
 
 private:
     struct Node {
-        Edge parents;
-        int level;
-        Index first_cell;
-        Index first_midpoint;
+        Edge parents{};
+        int level = 0;
+        /// An entry of `family_links_`.
+        Index first_family_link = no_index;
+        Index first_midpoint = no_index;
         /// The next midpoint in the list of its parent edge's owner.
-        Index next_midpoint;
+        Index next_midpoint = no_index;
+    };
+    struct Family {
+        Index parent = 0;
+        Index leaves = 0;
+    };
+    struct GrownRoot {
+        Index root = 0;
+        Index former_leaves = 0;
     };
 
-    static std::size_t corner_of(const Cell& cell, Index node) {
-        const Corners& corners = cell.corners;
-        return (corners[1] == node) + 2U * (corners[2] == node) + 3U * (corners[3] == node);
-    }
+    Index family_of(Index child) const { return (child - root_count_) >> family_shift_; }
+    Index first_cell_of(Index family) const { return root_count_ + (family << family_shift_); }
+    Index stored_midpoint(const Cell& divided, std::size_t edge) const;
+
+    /// Goes down from the cells that first had this node, for as long as `enter(number)` holds.
+    template <class Enter>
+    void search_from(Index node, const Enter& enter) const;
+    template <class Enter>
+    void search_children(Index first_child, const Enter& enter) const;
 
     void list_midpoint(Index node);
     Index recount(Index number);
@@ -146,55 +167,89 @@ private:
 
     Scheme scheme_;
     std::size_t corner_count_;
-    Index family_size_;
+    Index family_shift_;
+    Index midpoints_per_family_;
+    Index initial_node_count_;
     Index root_count_;
-    std::vector<Point> points_;
-    Blocks<Node> nodes_;
-    /// How many roots meet at each initial node.
-    std::vector<Index> valences_;
+    Adjacency roots_at_;
+    Records<Point> points_;
+    Records<Node> nodes_;
     int depth_ = 0;
-    Blocks<Cell> cells_;
+    Records<Cell> cells_;
+    Records<Family> families_;
+    /// For each midpoint of each family, the next entry in that node's list.
+    Records<Index> family_links_;
     std::size_t leaf_count_ = 0;
     RunningTotals leaves_by_root_;
-    std::vector<Index> grown_roots_;
+    std::vector<GrownRoot> grown_roots_;
 };
 
-inline Index Forest::owner(const Edge& edge) const {
+inline Index Forest::owner(Edge edge) const {
     const Index newer = std::max(edge[0], edge[1]);
     const Index older = std::min(edge[0], edge[1]);
-    return newer < valences_.size() && valences_[older] < valences_[newer] ? older : newer;
+    if (newer >= initial_node_count_)
+        return newer;
+    return roots_at_[older].size() < roots_at_[newer].size() ? older : newer;
 }
 
-inline Index Forest::midpoint(const Edge& edge) const {
-    const Edge sorted = {std::min(edge[0], edge[1]), std::max(edge[0], edge[1])};
-    for (Index node = nodes_[owner(edge)].first_midpoint; node != no_index;) {
-        const Node& record = nodes_[node];
-        if (record.parents[0] == sorted[0] && record.parents[1] == sorted[1])
-            return node;
-        node = record.next_midpoint;
-    }
-    return no_index;
+inline Index Forest::midpoint(Edge edge) const {
+    const Index both_ends = edge[0] ^ edge[1];
+    Index node = nodes_[owner(edge)].first_midpoint;
+    while (node != no_index && (nodes_[node].parents[0] ^ nodes_[node].parents[1]) != both_ends)
+        node = nodes_[node].next_midpoint;
+    return node;
+}
+
+template <class Enter>
+void Forest::search_from(Index node, const Enter& enter) const {
+    if (node < initial_node_count_)
+        for (const Index root : roots_at_[node])
+            if (enter(root) && cells_[root].is_divided())
+                search_children(cells_[root].first_child, enter);
+    for (Index link = nodes_[node].first_family_link; link != no_index; link = family_links_[link])
+        search_children(first_cell_of(link / midpoints_per_family_), enter);
+}
+
+template <class Enter>
+void Forest::search_children(Index first_child, const Enter& enter) const {
+    for (Index child = first_child; child < first_child + family_size(); ++child)
+        if (enter(child) && cells_[child].is_divided())
+            search_children(cells_[child].first_child, enter);
 }
 
 template <class Visit>
 void Forest::for_each_cell_at(Index node, const Visit& visit) const {
-    for (Index number = nodes_[node].first_cell; number != no_index;) {
-        const Cell& at = cells_[number];
-        const std::size_t corner = corner_of(at, node);
-        visit(number, corner);
-        number = at.next_at_corner[corner];
-    }
+    search_from(node, [&](Index number) {
+        const bool found = cells_[number].corners_at(node) != 0;
+        if (found)
+            visit(number);
+        return found;
+    });
 }
 
 template <class Visit>
-void Forest::for_each_cell_around(const Edge& edge, const Visit& visit) const {
-    const Index near = owner(edge);
-    const Index far = near == edge[0] ? edge[1] : edge[0];
-    for_each_cell_at(near, [&](Index number, std::size_t corner) {
-        const Cell& at = cells_[number];
-        if (const std::size_t other = corner_of(at, far); at.corners[other] == far)
-            visit(number, edge_between(corner, other));
-    });
+void Forest::for_each_cell_around(Edge edge, const Visit& visit) const {
+    const auto enter = [&](Index number) {
+        const unsigned first = cells_[number].corners_at(edge[0]);
+        const unsigned second = cells_[number].corners_at(edge[1]);
+        if (first == 0 || second == 0)
+            return false;
+        const std::uint8_t found = edge_between(static_cast<std::size_t>(std::countr_zero(first)),
+                                                static_cast<std::size_t>(std::countr_zero(second)));
+        visit(number, found);
+        return (cells_[number].halved & edge_bit(found)) == 0;
+    };
+    // An edge appears in a tree together with its finer end. Bisection makes the nodes of one level
+    // in turn, so there either of two equal ends may be the later.
+    const int rise = level(edge[1]) - level(edge[0]);
+    if (rise != 0) {
+        search_from(edge[rise > 0 ? 1 : 0], enter);
+    } else if (scheme_ == Scheme::regular || level(edge[0]) == 0) {
+        search_from(owner(edge), enter);
+    } else {
+        search_from(edge[0], enter);
+        search_from(edge[1], enter);
+    }
 }
 
 template <class Visit>
@@ -204,7 +259,7 @@ void Forest::for_each_undivided(Index number, const Visit& visit) const {
         visit(number);
         return;
     }
-    for (Index child = first; child < first + family_size_; ++child)
+    for (Index child = first; child < first + family_size(); ++child)
         for_each_undivided(child, visit);
 }
 

@@ -199,9 +199,10 @@ RefineReport Hierarchy::refine(std::span<const Mark> marks) {
             fmt::format("there are {} marks for {} cells", marks.size(), leaf_count()));
     const nested::Forest& forest = state_->forest;
     std::vector<nested::MarkedCell> marked;
+    marked.reserve(marks.size() - static_cast<std::size_t>(std::ranges::count(marks, Mark::none)));
     for (Index root = 0; root < forest.root_count(); ++root) {
         forest.for_each_undivided(root, [&](Index cell) {
-            const std::size_t leaves = forest.cell(cell).leaves;
+            const std::size_t leaves = forest.leaves(forest.cell(cell));
             if (const Mark mark = std::ranges::max(marks.first(leaves)); mark != Mark::none)
                 marked.push_back({cell, mark});
             marks = marks.subspan(leaves);

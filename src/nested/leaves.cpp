@@ -44,7 +44,7 @@ Simplices leaf_cells(const Forest& forest, std::span<const Tag> root_tags) {
     cells.points.reserve(forest.leaf_count() * corners);
     cells.tags.reserve(forest.leaf_count());
     for (Index root = 0; root < forest.root_count(); ++root) {
-        cells.tags.insert(cells.tags.end(), forest.cell(root).leaves, root_tags[root]);
+        cells.tags.insert(cells.tags.end(), forest.leaves(forest.cell(root)), root_tags[root]);
         forest.for_each_undivided(root, [&](Index number) {
             for_each_leaf_of(forest, forest.cell(number), [&](const Corners& leaf) {
                 for (std::size_t k = 0; k < corners; ++k)

@@ -85,19 +85,15 @@ constexpr Pattern make_pattern(EdgeMask edges, std::size_t choice) {
     return pattern;
 }
 
-constexpr auto pattern_table = [] {
-    std::array<std::array<Pattern, 6>, 64> table{};
+} // namespace
+
+constinit const PatternTable pattern_table = [] {
+    PatternTable table{};
     for (std::size_t edges = 0; edges < table.size(); ++edges)
         for (std::size_t choice = 0; choice < 6; ++choice)
             table[edges][choice] = make_pattern(static_cast<EdgeMask>(edges), choice);
     return table;
 }();
-
-} // namespace
-
-const Pattern& division_pattern(EdgeMask edges, std::size_t choice) {
-    return pattern_table[edges][choice];
-}
 
 std::array<double, place_count> weights_in_pattern(EdgeMask edges, std::size_t choice,
                                                    const Barycentric& position) {

@@ -58,11 +58,16 @@ struct Pattern {
     std::array<ChildPlaces, 8> children{};
 };
 
+using PatternTable = std::array<std::array<Pattern, 6>, 64>;
+extern const PatternTable pattern_table;
+
 /// The division that halves these edges. For one or two edges, `choice` is the one halved first,
 /// and the first child of a bisection keeps that edge's first end. For all six, the inner diagonal
 /// joins the midpoints of the edges `choice` and 5 − `choice`. With no edge, the one child is the
 /// cell itself.
-const Pattern& division_pattern(EdgeMask edges, std::size_t choice);
+inline const Pattern& division_pattern(EdgeMask edges, std::size_t choice) {
+    return pattern_table[edges][choice];
+}
 
 /// Weights on a cell's corners.
 using Barycentric = std::array<double, 4>;

@@ -4,8 +4,6 @@
 #include "nested/division.hpp"
 #include "trinest/core/threads.hpp"
 
-#include <utility>
-
 namespace trinest::nested {
 namespace {
 
@@ -28,9 +26,9 @@ public:
 
     void run(std::vector<MarkedCell> marked) {
         start(std::exchange(marked, {}));
-        while (!scheduled_.empty() || !in_doubt_.empty()) {
+        while (scheduled_.size() > 0 || !in_doubt_.empty()) {
             close();
-            divide(std::exchange(scheduled_, {}));
+            divide(std::exchange(scheduled_, {}).view());
         }
         forest_.recount();
     }
@@ -78,8 +76,8 @@ private:
         if (must_divide(forest_, cell, edges)) {
             schedule(number);
         } else if (edges != cell.halved) {
-            set_transient_edges(forest_, cell, edges);
             forest_.note_growth(number);
+            set_transient_edges(forest_, cell, edges);
         }
     }
 
@@ -140,13 +138,14 @@ private:
 
     void divide_batch(std::span<const Index> parents) {
         constexpr std::size_t task_size = 512;
-        const Index first = forest_.add_cells(parents.size() * forest_.family_size());
+        const Index first = forest_.add_families(parents.size());
         parallel_blocks(parents.size(), task_size, [&](std::size_t begin, std::size_t end) {
             for (std::size_t i = begin; i < end; ++i)
                 divide_cell(parents[i], first + static_cast<Index>(i) * forest_.family_size());
         });
+        for (const Index parent : parents)
+            forest_.link_children(parent);
         for (Index child = first; child < forest_.cell_count(); ++child) {
-            forest_.link(child);
             if (forest_.cell(child).in_doubt) {
                 forest_.cell(child).in_doubt = false;
                 alert(child);
@@ -166,7 +165,7 @@ private:
     Forest& forest_;
     bool bisecting_;
     /// The cells to divide in this round.
-    std::vector<Index> scheduled_;
+    Records<Index> scheduled_;
     /// Under the regular scheme, the cells whose transient children may be out of date.
     std::vector<Index> in_doubt_;
     std::vector<std::pair<Corners, Index>> neighbours_;

@@ -46,12 +46,11 @@ public:
             return;
         }
         recover_division(cell, edges);
-        const Index first = forest_.add_cells(forest_.family_size());
+        const Index first = forest_.add_families(1);
         make_children(forest_, number, first);
-        for (Index child = first; child < first + forest_.family_size(); ++child) {
-            forest_.link(child);
+        forest_.link_children(number);
+        for (Index child = first; child < first + forest_.family_size(); ++child)
             grow(child, tag);
-        }
     }
 
     std::vector<Index> finish() {

@@ -52,7 +52,7 @@ void Survivors::add_division(Index number) {
         const PlacedNodes nodes = forest_.placed_nodes(cell);
         for_each_edge(cell.halved,
                       [&](std::size_t edge) { add_node(nodes[midpoint_place(edge)]); });
-        number = cell.parent;
+        number = forest_.parent(number);
     }
 }
 
@@ -63,7 +63,7 @@ void Survivors::add_edge(Index number, std::size_t edge) {
         return;
     }
     edges_[number] = edges;
-    add_division(forest_.cell(number).parent);
+    add_division(forest_.parent(number));
     if (forest_.cell(number).is_divided())
         partly_kept_.push_back(number);
 }

@@ -10,7 +10,7 @@ using Tip = FormerLeaves::Tip;
 
 void list_tips(const Forest& forest, const Cell& cell, Tip tip, std::vector<Tip>& tips) {
     if (!cell.is_divided()) {
-        tip.leaves = cell.leaves;
+        tip.leaves = forest.leaves(cell);
         tips.push_back(tip);
         return;
     }
