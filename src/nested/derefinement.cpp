@@ -103,8 +103,10 @@ public:
     }
 
 private:
-    /// `positions` starts with those of the part's corners in the merged cell.
-    bool passes_within(const Cell& part, std::array<Barycentric, place_count> positions) const {
+    /// Takes the positions of the part's corners in the merged cell.
+    bool passes_within(const Cell& part, const std::array<Barycentric, 4>& corners) const {
+        std::array<Barycentric, place_count> positions;
+        std::ranges::copy(corners, positions.begin());
         const PlacedNodes nodes = forest_.placed_nodes(part);
         bool passing = true;
         for_each_edge(part.halved, [&](std::size_t edge) {

@@ -77,6 +77,22 @@ void mark_child_tetrahedron(const Cell& parent, std::size_t kept, std::size_t cu
     child.flagged = planar && !parent.flagged;
 }
 
+void make_halves(Forest& forest, const Cell& parent, Index first_child) {
+    const Index midpoint = forest.midpoint(parent.edge(parent.choice));
+    for (Index k = 0; k < 2; ++k) {
+        const std::size_t kept = edge_ends[parent.choice][k];
+        const std::size_t cut = edge_ends[parent.choice][1 - k];
+        Cell& child = forest.cell(first_child + k) = {parent.corners};
+        child.corners[cut] = midpoint;
+        if (forest.corner_count() == 4) {
+            mark_child_tetrahedron(parent, kept, cut, child);
+        } else {
+            child.choice = edge_opposite(3, cut);
+            child.flagged = !parent.flagged;
+        }
+    }
+}
+
 /// Whether an edge that only the full division would give this cell is already halved.
 bool has_finer_midpoint(const Forest& forest, const Cell& cell, EdgeMask edges) {
     std::array<Index, 3> midpoints{};
@@ -150,22 +166,15 @@ bool must_divide(const Forest& forest, const Cell& cell, EdgeMask edges) {
 
 void make_children(Forest& forest, Index parent, Index first_child) {
     Cell& divided = forest.cell(parent);
-    const PlacedNodes nodes = forest.placed_nodes(divided);
-    const Pattern& pattern = divided.pattern();
-    divided.first_child = first_child;
-    for (Index k = 0; k < pattern.size; ++k) {
-        Cell& child = forest.cell(first_child + k) = {child_corners(nodes, pattern.children[k])};
-        if (forest.scheme() == Scheme::bisection) {
-            const std::size_t kept = edge_ends[divided.choice][k];
-            const std::size_t cut = edge_ends[divided.choice][1 - k];
-            if (forest.corner_count() == 4) {
-                mark_child_tetrahedron(divided, kept, cut, child);
-            } else {
-                child.choice = edge_opposite(3, cut);
-                child.flagged = !divided.flagged;
-            }
-        }
+    if (forest.scheme() == Scheme::bisection) {
+        make_halves(forest, divided, first_child);
+    } else {
+        const PlacedNodes nodes = forest.placed_nodes(divided);
+        const Pattern& pattern = divided.pattern();
+        for (Index k = 0; k < pattern.size; ++k)
+            forest.cell(first_child + k) = {child_corners(nodes, pattern.children[k])};
     }
+    divided.first_child = first_child;
 }
 
 } // namespace trinest::nested

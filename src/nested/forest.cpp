@@ -87,44 +87,43 @@ Forest::LeafPlace Forest::locate(Index leaf) const {
     return {number, offset};
 }
 
-void Forest::note_growth(Index number) {
-    for (; number != no_index && !cells_[number].count_stale; number = parent(number)) {
-        cells_[number].count_stale = true;
-        if (number < root_count_)
-            grown_roots_.push_back({number, leaves(cells_[number])});
+void Forest::recount(std::vector<Index> regrouped) {
+    // Past some share of the forest, one sweep is quicker than climbing from every change.
+    const std::size_t changes = families_.size() - counted_families_ + regrouped.size();
+    if (changes * family_size() * static_cast<std::size_t>(depth_ + 1) > cells_.size()) {
+        count_all_leaves();
+        return;
     }
+    for (auto family = static_cast<Index>(families_.size()); family-- > counted_families_;) {
+        count_family(family);
+        if (families_[family].parent < first_cell_of(counted_families_))
+            regrouped.push_back(families_[family].parent);
+    }
+    for (const Index number : regrouped)
+        count_ancestors(number);
+    counted_families_ = static_cast<Index>(families_.size());
 }
 
-void Forest::recount() {
-    for (const auto& [root, former_leaves] : std::exchange(grown_roots_, {})) {
-        const Index gained = recount(root) - former_leaves;
-        leaves_by_root_.add(root, gained);
-        leaf_count_ += gained;
-    }
+void Forest::count_family(Index family) {
+    Index sum = 0;
+    for (Index k = 0; k < family_size(); ++k)
+        sum += leaves(cells_[first_cell_of(family) + k]);
+    families_[family].leaves = sum;
 }
 
-Index Forest::recount(Index number) {
-    Cell& counted = cells_[number];
-    if (counted.count_stale && counted.is_divided()) {
-        Index sum = 0;
-        for (Index k = 0; k < family_size(); ++k)
-            sum += recount(counted.first_child + k);
-        families_[family_of(counted.first_child)].leaves = sum;
-    }
-    counted.count_stale = false;
-    return leaves(counted);
+void Forest::count_ancestors(Index number) {
+    for (; number >= root_count_; number = parent(number))
+        count_family(family_of(number));
+    leaves_by_root_.set(number, leaves(cells_[number]));
 }
 
-/// Expects every family's count to be zero.
 void Forest::count_all_leaves() {
-    for (Index number = cell_count(); number-- > root_count_;)
-        families_[family_of(number)].leaves += leaves(cells_[number]);
+    counted_families_ = static_cast<Index>(families_.size());
+    for (Index family = counted_families_; family-- > 0;)
+        count_family(family);
     std::vector<Index> counts(root_count_);
-    leaf_count_ = 0;
-    for (Index root = 0; root < root_count_; ++root) {
+    for (Index root = 0; root < root_count_; ++root)
         counts[root] = leaves(cells_[root]);
-        leaf_count_ += counts[root];
-    }
     leaves_by_root_ = RunningTotals(std::move(counts));
 }
 

@@ -29,7 +29,6 @@ struct Cell {
     /// The rest are set only during a refinement.
     bool scheduled : 1 = false;
     bool in_doubt : 1 = false;
-    bool count_stale : 1 = false;
 
     bool is_divided() const { return first_child != no_index; }
     const Pattern& pattern() const { return division_pattern(halved, choice); }
@@ -95,6 +94,10 @@ public:
     /// The corners, and the midpoints of the `halved` edges.
     PlacedNodes placed_nodes(const Cell& cell) const;
 
+    /// Starts to load the cells, and then the nodes, that lie a little ahead of place i in a list.
+    /// Work on a large forest otherwise spends most of its time waiting for memory.
+    void look_ahead(std::span<const Index> cells, std::size_t i) const;
+
     /// Sets aside the cells of some families, and returns the first. The caller fills them in, and
     /// then calls `link_children` for each parent.
     Index add_families(std::size_t count);
@@ -110,7 +113,7 @@ public:
     template <class Visit>
     void for_each_undivided(Index number, const Visit& visit) const;
 
-    std::size_t leaf_count() const { return leaf_count_; }
+    std::size_t leaf_count() const { return leaves_by_root_.total(); }
     /// The leaves of the finest mesh within a cell.
     Index leaves(const Cell& cell) const {
         return cell.is_divided() ? families_[family_of(cell.first_child)].leaves
@@ -122,9 +125,10 @@ public:
         Index child = 0;
     };
     LeafPlace locate(Index leaf) const;
-    /// Call before a cell gains leaves. `recount` then visits only such cells and their ancestors.
-    void note_growth(Index number);
-    void recount();
+    /// Brings the counts of leaves up to date, in time proportional to the change: the families
+    /// added since the last count, and these cells with new transient children.
+    void recount(std::vector<Index> regrouped);
+    void count_all_leaves();
 
     /// Keeps the listed nodes, in ascending order, and lets each cell halve only the edges given.
     /// Together these must describe a conforming mesh. Closes the gaps in all numbers.
@@ -144,10 +148,6 @@ private:
         Index parent = 0;
         Index leaves = 0;
     };
-    struct GrownRoot {
-        Index root = 0;
-        Index former_leaves = 0;
-    };
 
     Index family_of(Index child) const { return (child - root_count_) >> family_shift_; }
     Index first_cell_of(Index family) const { return root_count_ + (family << family_shift_); }
@@ -160,8 +160,8 @@ private:
     void search_children(Index first_child, const Enter& enter) const;
 
     void list_midpoint(Index node);
-    Index recount(Index number);
-    void count_all_leaves();
+    void count_family(Index family);
+    void count_ancestors(Index number);
     std::vector<Index> prune_nodes(std::span<const Index> kept_nodes);
     void prune_cells(std::span<const EdgeMask> kept_edges, std::span<const Index> new_number);
 
@@ -179,9 +179,8 @@ private:
     Records<Family> families_;
     /// For each midpoint of each family, the next entry in that node's list.
     Records<Index> family_links_;
-    std::size_t leaf_count_ = 0;
+    Index counted_families_ = 0;
     RunningTotals leaves_by_root_;
-    std::vector<GrownRoot> grown_roots_;
 };
 
 inline Index Forest::owner(Edge edge) const {
@@ -198,6 +197,17 @@ inline Index Forest::midpoint(Edge edge) const {
     while (node != no_index && (nodes_[node].parents[0] ^ nodes_[node].parents[1]) != both_ends)
         node = nodes_[node].next_midpoint;
     return node;
+}
+
+inline void Forest::look_ahead(std::span<const Index> cells, std::size_t i) const {
+    constexpr std::size_t lead = 8;
+    if (i + 2 * lead >= cells.size())
+        return;
+    __builtin_prefetch(&cells_[cells[i + 2 * lead]]);
+    for (const Index node : simplex(cells_[cells[i + lead]])) {
+        __builtin_prefetch(&nodes_[node]);
+        __builtin_prefetch(&points_[node]);
+    }
 }
 
 template <class Enter>
@@ -259,6 +269,9 @@ void Forest::for_each_undivided(Index number, const Visit& visit) const {
         visit(number);
         return;
     }
+    for (Index child = first + 1; child < first + family_size(); ++child)
+        if (cells_[child].is_divided())
+            __builtin_prefetch(&cells_[cells_[child].first_child]);
     for (Index child = first; child < first + family_size(); ++child)
         for_each_undivided(child, visit);
 }

@@ -58,11 +58,11 @@ Mesh Hierarchy::State::initial_mesh() const {
     return initial;
 }
 
-RefineReport Hierarchy::State::refine(std::vector<nested::MarkedCell> marked) {
+RefineReport Hierarchy::State::refine(nested::MarkedCells marked) {
     const std::size_t full_gain = forest.corner_count() == 3 ? 3 : 7;
     std::size_t asked = forest.leaf_count();
-    for (const nested::MarkedCell& wish : marked)
-        asked += wish.mark == Mark::full ? full_gain : 1;
+    for (const Mark mark : marked.marks)
+        asked += mark == Mark::full ? full_gain : 1;
     check_leaf_limit(static_cast<double>(asked));
 
     const auto former = remember_leaves(forest, data.cell_fields);
@@ -198,13 +198,13 @@ RefineReport Hierarchy::refine(std::span<const Mark> marks) {
         throw InputError(
             fmt::format("there are {} marks for {} cells", marks.size(), leaf_count()));
     const nested::Forest& forest = state_->forest;
-    std::vector<nested::MarkedCell> marked;
-    marked.reserve(marks.size() - static_cast<std::size_t>(std::ranges::count(marks, Mark::none)));
+    nested::MarkedCells marked;
+    marked.cells.reserve(marks.size() -
+                         static_cast<std::size_t>(std::ranges::count(marks, Mark::none)));
     for (Index root = 0; root < forest.root_count(); ++root) {
         forest.for_each_undivided(root, [&](Index cell) {
             const std::size_t leaves = forest.leaves(forest.cell(cell));
-            if (const Mark mark = std::ranges::max(marks.first(leaves)); mark != Mark::none)
-                marked.push_back({cell, mark});
+            marked.add(cell, std::ranges::max(marks.first(leaves)));
             marks = marks.subspan(leaves);
         });
     }
@@ -212,12 +212,11 @@ RefineReport Hierarchy::refine(std::span<const Mark> marks) {
 }
 
 RefineReport Hierarchy::refine(std::span<const Index> leaves, Mark mark) {
-    std::vector<nested::MarkedCell> marked;
+    nested::MarkedCells marked;
     for (const Index number : leaves) {
         if (number >= leaf_count())
             throw InputError(fmt::format("there is no leaf {} among {}", number, leaf_count()));
-        if (mark != Mark::none)
-            marked.push_back({state_->forest.locate(number).cell, mark});
+        marked.add(state_->forest.locate(number).cell, mark);
     }
     return state_->refine(std::move(marked));
 }

@@ -24,24 +24,37 @@ public:
     explicit Refiner(Forest& forest)
         : forest_(forest), bisecting_(forest.scheme() == Scheme::bisection) {}
 
-    void run(std::vector<MarkedCell> marked) {
-        start(std::exchange(marked, {}));
+    /// Returns how many marks were on cells too small to divide.
+    std::size_t start(MarkedCells marked) {
+        std::size_t too_small = 0;
+        for (std::size_t i = 0; i < marked.cells.size(); ++i) {
+            forest_.look_ahead(marked.cells, i);
+            const Cell& cell = forest_.cell(marked.cells[i]);
+            if (is_too_small(forest_, cell)) {
+                marked.marks[i] = Mark::none;
+                ++too_small;
+            } else if (bisecting_ || marked.marks[i] == Mark::full || cell.halved != 0) {
+                schedule(marked.cells[i]);
+            }
+        }
+        for (std::size_t i = 0; i < marked.cells.size(); ++i) {
+            forest_.look_ahead(marked.cells, i);
+            const Cell& cell = forest_.cell(marked.cells[i]);
+            if (marked.marks[i] != Mark::none)
+                halve_edges(cell, extra_edges(cell, marked.marks[i]));
+        }
+        return too_small;
+    }
+
+    void finish() {
         while (scheduled_.size() > 0 || !in_doubt_.empty()) {
             close();
             divide(std::exchange(scheduled_, {}).view());
         }
-        forest_.recount();
+        forest_.recount(std::move(regrouped_));
     }
 
 private:
-    void start(const std::vector<MarkedCell>& marked) {
-        for (const auto& [number, mark] : marked)
-            if (bisecting_ || mark == Mark::full || forest_.cell(number).halved != 0)
-                schedule(number);
-        for (const auto& [number, mark] : marked)
-            halve_edges(forest_.cell(number), extra_edges(forest_.cell(number), mark));
-    }
-
     /// The edges that a mark asks for, beyond those that dividing the cell will halve anyway.
     EdgeMask extra_edges(const Cell& cell, Mark mark) const {
         if (!bisecting_)
@@ -55,6 +68,7 @@ private:
         // Doubts wait for the certain divisions, which settle many of them.
         for (std::size_t planned = 0; planned < scheduled_.size() || !in_doubt_.empty();) {
             if (planned < scheduled_.size()) {
+                forest_.look_ahead(scheduled_.view(), planned);
                 Cell& cell = forest_.cell(scheduled_[planned++]);
                 choose_division(forest_, cell);
                 halve_edges(cell, cell.halved);
@@ -76,8 +90,8 @@ private:
         if (must_divide(forest_, cell, edges)) {
             schedule(number);
         } else if (edges != cell.halved) {
-            forest_.note_growth(number);
             set_transient_edges(forest_, cell, edges);
+            regrouped_.push_back(number);
         }
     }
 
@@ -126,7 +140,6 @@ private:
             return;
         cell.scheduled = true;
         scheduled_.push_back(number);
-        forest_.note_growth(number);
     }
 
     void divide(std::span<const Index> parents) {
@@ -140,8 +153,10 @@ private:
         constexpr std::size_t task_size = 512;
         const Index first = forest_.add_families(parents.size());
         parallel_blocks(parents.size(), task_size, [&](std::size_t begin, std::size_t end) {
-            for (std::size_t i = begin; i < end; ++i)
+            for (std::size_t i = begin; i < end; ++i) {
+                forest_.look_ahead(parents, i);
                 divide_cell(parents[i], first + static_cast<Index>(i) * forest_.family_size());
+            }
         });
         for (const Index parent : parents)
             forest_.link_children(parent);
@@ -168,16 +183,17 @@ private:
     Records<Index> scheduled_;
     /// Under the regular scheme, the cells whose transient children may be out of date.
     std::vector<Index> in_doubt_;
+    /// The cells whose transient children have changed.
+    std::vector<Index> regrouped_;
     std::vector<std::pair<Corners, Index>> neighbours_;
 };
 
 } // namespace
 
-std::size_t refine_cells(Forest& forest, std::vector<MarkedCell> marked) {
-    const std::size_t too_small = std::erase_if(marked, [&](const MarkedCell& wish) {
-        return is_too_small(forest, forest.cell(wish.cell));
-    });
-    Refiner(forest).run(std::move(marked));
+std::size_t refine_cells(Forest& forest, MarkedCells marked) {
+    Refiner refiner(forest);
+    const std::size_t too_small = refiner.start(std::move(marked));
+    refiner.finish();
     return too_small;
 }
 

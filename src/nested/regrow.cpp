@@ -38,7 +38,7 @@ public:
         const auto corners = forest_.simplex(cell);
         if ((surface_ ? measure : signed_measure)(forest_.points(), corners) <= 0)
             refuse_cell(cell, "is flat or inverted");
-        forest_.note_growth(number);
+
         const EdgeMask edges = forest_.edges_with_midpoints(cell);
         if (!must_divide(forest_, cell, edges)) {
             set_transient_edges(forest_, cell, edges);
@@ -57,7 +57,7 @@ public:
         if (leaf_order_.size() != finest_.cells.size())
             refuse_saved(fmt::format("it accounts for {} of the {} cells", leaf_order_.size(),
                                      finest_.cells.size()));
-        forest_.recount();
+        forest_.count_all_leaves();
         return std::move(leaf_order_);
     }
 

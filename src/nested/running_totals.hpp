@@ -16,9 +16,12 @@ public:
                 sums_[above] += sums_[i];
     }
 
-    void add(std::size_t item, Index more) {
+    Index total() const { return total_before(sums_.size()); }
+
+    void set(std::size_t item, Index count) {
+        const Index change = count - (total_before(item + 1) - total_before(item));
         for (std::size_t i = item; i < sums_.size(); i |= i + 1)
-            sums_[i] += more;
+            sums_[i] += change;
     }
 
     struct Place {
@@ -39,6 +42,13 @@ public:
     }
 
 private:
+    Index total_before(std::size_t item) const {
+        Index sum = 0;
+        for (; item > 0; item &= item - 1)
+            sum += sums_[item - 1];
+        return sum;
+    }
+
     std::vector<Index> sums_;
 };
 

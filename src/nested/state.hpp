@@ -13,7 +13,7 @@ struct Hierarchy::State {
 
     /// Without fields or names.
     Mesh initial_mesh() const;
-    RefineReport refine(std::vector<nested::MarkedCell> marked);
+    RefineReport refine(nested::MarkedCells marked);
     std::vector<Index> derefine(const nested::Survivors& survivors);
 
     nested::Forest forest;
