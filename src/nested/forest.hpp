@@ -199,7 +199,9 @@ inline Index Forest::midpoint(Edge edge) const {
     return node;
 }
 
-inline void Forest::look_ahead(std::span<const Index> cells, std::size_t i) const {
+// GCC sees no effect in this function, and drops calls to it that it has not inlined.
+[[gnu::always_inline]] inline void Forest::look_ahead(std::span<const Index> cells,
+                                                      std::size_t i) const {
     constexpr std::size_t lead = 8;
     if (i + 2 * lead >= cells.size())
         return;
