@@ -199,7 +199,7 @@ inline Index Forest::midpoint(Edge edge) const {
     return node;
 }
 
-// GCC sees no effect in this function, and drops calls to it that it has not inlined.
+// GCC sees no effect in this function, and drops the calls that it has not inlined.
 [[gnu::always_inline]] inline void Forest::look_ahead(std::span<const Index> cells,
                                                       std::size_t i) const {
     constexpr std::size_t lead = 8;

@@ -22,7 +22,8 @@ bool is_too_small(const Forest& forest, const Cell& cell) {
 class Refiner {
 public:
     explicit Refiner(Forest& forest)
-        : forest_(forest), bisecting_(forest.scheme() == Scheme::bisection) {}
+        : forest_(forest), bisecting_(forest.scheme() == Scheme::bisection),
+          announced_(forest.node_count()) {}
 
     /// Returns how many marks were on cells too small to divide.
     std::size_t start(MarkedCells marked) {
@@ -47,10 +48,8 @@ public:
     }
 
     void finish() {
-        while (scheduled_.size() > 0 || !in_doubt_.empty()) {
-            close();
+        for (close(); scheduled_.size() > 0; close())
             divide(std::exchange(scheduled_, {}).view());
-        }
         forest_.recount(std::move(regrouped_));
     }
 
@@ -65,18 +64,29 @@ private:
     }
 
     void close() {
-        // Doubts wait for the certain divisions, which settle many of them.
-        for (std::size_t planned = 0; planned < scheduled_.size() || !in_doubt_.empty();) {
-            if (planned < scheduled_.size()) {
-                forest_.look_ahead(scheduled_.view(), planned);
-                Cell& cell = forest_.cell(scheduled_[planned++]);
-                choose_division(forest_, cell);
-                halve_edges(cell, cell.halved);
-            } else {
-                const Index number = in_doubt_.back();
-                in_doubt_.pop_back();
-                review(number);
-            }
+        std::size_t planned = 0;
+        do {
+            for (; planned < scheduled_.size(); ++planned)
+                plan(planned);
+            announce_new_nodes();
+            // Doubts wait for the certain divisions, which settle many of them.
+            if (planned == scheduled_.size())
+                review_doubts();
+        } while (planned < scheduled_.size());
+    }
+
+    void plan(std::size_t i) {
+        forest_.look_ahead(scheduled_.view(), i);
+        Cell& cell = forest_.cell(scheduled_[i]);
+        choose_division(forest_, cell);
+        halve_edges(cell, cell.halved);
+    }
+
+    void review_doubts() {
+        const std::vector<Index> doubtful = std::exchange(in_doubt_, {});
+        for (std::size_t i = 0; i < doubtful.size(); ++i) {
+            forest_.look_ahead(doubtful, i);
+            review(doubtful[i]);
         }
     }
 
@@ -97,13 +107,17 @@ private:
 
     void halve_edges(const Cell& cell, EdgeMask edges) {
         for_each_edge(edges, [&](std::size_t e) {
-            const Edge edge = cell.edge(e);
-            if (forest_.midpoint(edge) != no_index)
-                return;
-            forest_.add_midpoint(edge);
-            if (scheduled_.size() < forest_.undivided_count())
-                alert_neighbours(edge);
+            if (forest_.midpoint(cell.edge(e)) == no_index)
+                forest_.add_midpoint(cell.edge(e));
         });
+    }
+
+    void announce_new_nodes() {
+        // With every cell scheduled, as in uniform refinement, there is nobody left to tell.
+        if (scheduled_.size() == forest_.undivided_count())
+            announced_ = forest_.node_count();
+        for (; announced_ < forest_.node_count(); ++announced_)
+            alert_neighbours(forest_.parent_edge(announced_));
     }
 
     void alert_neighbours(const Edge& edge) {
@@ -179,6 +193,8 @@ private:
 
     Forest& forest_;
     bool bisecting_;
+    /// The cells around the nodes before this one have been alerted.
+    Index announced_;
     /// The cells to divide in this round.
     Records<Index> scheduled_;
     /// Under the regular scheme, the cells whose transient children may be out of date.
