@@ -8,7 +8,7 @@
 namespace trinest::nested {
 namespace {
 
-constexpr double unbounded = std::numeric_limits<double>::infinity();
+constexpr double unbounded = std::numeric_limits<double>::max();
 
 /// How far some nodes are from an interpolant, over all fields and components.
 struct Deviation {

@@ -172,6 +172,28 @@ TEST_CASE("marked tetrahedra fall into few shapes, however often they are bisect
     CHECK(shapes.size() <= 72);
 }
 
+TEST_CASE("quality settles, however deep refinement goes", "[slow]") {
+    const Scheme scheme = GENERATE(Scheme::regular, Scheme::bisection);
+    Hierarchy hierarchy(test::jiggled(test::cube_mesh(2), 0.08, 2), scheme);
+    std::mt19937 random(1);
+    const auto deepen_to = [&](int depth) {
+        while (hierarchy.depth() < depth) {
+
+            const Mesh mesh = hierarchy.mesh();
+            const Adjacency cells_at = simplices_at_points(mesh.cells, mesh.points.size());
+            Index finest = 0;
+            for (Index node = 0; node < mesh.points.size(); ++node)
+                if (hierarchy.level(node) + static_cast<int>(random() % 2) >
+                    hierarchy.level(finest))
+                    finest = node;
+            hierarchy.refine(cells_at[finest], Mark::full);
+        }
+        return least_quality(hierarchy);
+    };
+    const double early = deepen_to(6);
+    CHECK(deepen_to(25) >= 0.75 * early);
+}
+
 TEST_CASE("the mesh is the same on any number of threads") {
     const Scheme scheme = GENERATE(Scheme::regular, Scheme::bisection);
     const auto refined_on = [&](int threads) {

@@ -130,6 +130,23 @@ TEST_CASE("a surface that branches is refined in every sheet") {
     CHECK(hierarchy.leaf_count() == 4 + 2 + 2);
 }
 
+TEST_CASE("a fan of many triangles is refined and derefined around its hub") {
+    constexpr Index spokes = 50'000;
+    Mesh fan;
+    for (Index i = 0; i < spokes; ++i) {
+        const double angle = 2 * std::acos(-1.0) * i / spokes;
+        fan.points.push_back({std::cos(angle), std::sin(angle), 0});
+        fan.cells.add(std::array{spokes, i, (i + 1) % spokes});
+    }
+    fan.points.push_back({0, 0, 0});
+    Hierarchy hierarchy(fan);
+    hierarchy.refine_uniformly();
+    CHECK(hierarchy.node_count() == 3 * spokes + 1);
+    hierarchy = Hierarchy::restore(hierarchy.save());
+    test::derefine_to(hierarchy, test::affine, {1e-9});
+    CHECK(test::same_mesh(hierarchy.mesh(), fan));
+}
+
 TEST_CASE("bad requests are refused and change nothing") {
     Hierarchy hierarchy(test::square_mesh(2));
     CHECK_THROWS_WITH(hierarchy.refine(std::vector<Mark>(7)), Catch::Contains("7 marks"));
