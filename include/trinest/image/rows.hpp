@@ -2,6 +2,8 @@
 
 #include "trinest/image/image.hpp"
 
+#include <memory>
+
 namespace trinest {
 
 /// An image that arrives from top to bottom, so that it need not fit in memory.
@@ -25,5 +27,10 @@ public:
 
 /// Reads all the rows of a source that has not been read from.
 Image read_all_rows(RowSource& source);
+
+/// Passes all the rows on, a few at a time, and finishes the sink.
+void copy_rows(RowSource& source, RowSink& sink);
+
+std::unique_ptr<RowSource> rows_of(Image image);
 
 } // namespace trinest

@@ -1,0 +1,55 @@
+#pragma once
+
+#include "trinest/image/image.hpp"
+
+#include <limits>
+
+namespace trinest {
+
+/// How far an image is from its original, over the samples that are valid in both.
+struct Difference {
+    /// 10·log₁₀(Σs² / Σe²), s the original and e the error. Infinite if there is no error.
+    double snr_db = 0;
+    /// 10·log₁₀(peak² / mean e²). The peak is the span of the sample type, or white if the image
+    /// names one; for floats it is the span of the original's values.
+    double psnr_db = 0;
+    double rmse = 0;
+    double max_error = 0;
+    /// The samples that are missing in only one of the two.
+    std::uint64_t missing_mismatches = 0;
+};
+
+/// Measures a Difference some rows at a time.
+class DifferenceMeter {
+public:
+    /// Throws InputError if the images differ in size or channels. Their types may differ.
+    DifferenceMeter(const ImageInfo& original, const ImageInfo& changed);
+
+    /// Takes the same rows of both images.
+    void add(std::span<const std::byte> original, std::span<const std::byte> changed);
+    Difference result() const;
+
+private:
+    template <class A, class B>
+    void add_samples(const A* original, const B* changed, std::size_t count);
+    void add_bytes(const std::uint8_t* original, const std::uint8_t* changed, std::size_t count);
+
+    ImageInfo original_;
+    ImageInfo changed_;
+    double signal_ = 0;
+    double noise_ = 0;
+    double max_error_ = 0;
+    double least_ = std::numeric_limits<double>::infinity();
+    double greatest_ = -std::numeric_limits<double>::infinity();
+    std::uint64_t count_ = 0;
+    std::uint64_t mismatches_ = 0;
+};
+
+Difference compare_images(const Image& original, const Image& changed);
+
+/// The mean structural similarity (Wang, Bovik, Sheikh and Simoncelli 2004) over all channels, with
+/// a Gaussian window of 1.5 pixels. Windows that leave the image or hold a missing sample are left
+/// out; NaN if all are.
+double structural_similarity(const Image& original, const Image& changed);
+
+} // namespace trinest

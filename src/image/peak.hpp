@@ -1,0 +1,25 @@
+#pragma once
+
+#include "trinest/core/error.hpp"
+#include "trinest/image/image.hpp"
+
+#include <fmt/core.h>
+
+// What the measures of difference have in common.
+namespace trinest::image {
+
+/// The full scale of an image whose valid samples run from `least` to `greatest`.
+inline double peak_of(const ImageInfo& info, double least, double greatest) {
+    if (info.type != SampleType::float32)
+        return info.highest() - info.lowest();
+    return greatest > least ? greatest - least : 1;
+}
+
+inline void check_same_shape(const ImageInfo& a, const ImageInfo& b) {
+    if (a.width != b.width || a.height != b.height || a.channels != b.channels)
+        throw InputError(
+            fmt::format("the images differ in shape: {} x {} x {} against {} x {} x {}", a.width,
+                        a.height, a.channels, b.width, b.height, b.channels));
+}
+
+} // namespace trinest::image
