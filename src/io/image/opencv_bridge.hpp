@@ -1,0 +1,23 @@
+#pragma once
+
+#include "trinest/image/image.hpp"
+
+#include <functional>
+
+namespace trinest::io {
+
+/// The way into OpenCV's image codecs. They live in a module that is loaded on demand, because the
+/// libraries that they pull in would make every start of the program thirty times as slow.
+struct OpenCvBridge {
+    /// Returns false if OpenCV cannot read the file. Otherwise fills what `allocate` returns.
+    bool (*decode)(std::string_view file,
+                   const std::function<std::byte*(const ImageInfo&)>& allocate);
+    /// Returns nothing if OpenCV cannot write the format.
+    std::string (*encode)(const std::string& extension, const ImageInfo& info,
+                          const std::byte* samples);
+};
+
+inline constexpr const char* opencv_module_name = "libtrinest_opencv.so";
+inline constexpr const char* opencv_bridge_symbol = "trinest_opencv_bridge_1";
+
+} // namespace trinest::io

@@ -1,0 +1,116 @@
+// BMP, WebP and the other formats that OpenCV knows.
+
+#include "image/metadata_keys.hpp"
+#include "io/image/formats.hpp"
+#include "io/image/opencv_bridge.hpp"
+
+#include <dlfcn.h>
+
+#include <cstring>
+
+namespace trinest::io {
+namespace {
+
+namespace fs = std::filesystem;
+
+/// The folder of the program, or of the Python module, that this code is part of.
+fs::path own_folder() {
+    Dl_info found{};
+    dladdr(reinterpret_cast<void*>(&own_folder), &found);
+    std::error_code ignored;
+    const bool is_module =
+        found.dli_fname != nullptr && fs::path(found.dli_fname).extension() == ".so";
+    return fs::canonical(is_module ? found.dli_fname : "/proc/self/exe", ignored).parent_path();
+}
+
+const OpenCvBridge& opencv_bridge() {
+    static const OpenCvBridge* const bridge = [] {
+        // The empty folder leaves the search to the run path, which linking to trinest sets.
+        for (const fs::path& folder : {own_folder(), own_folder() / "../lib/trinest", fs::path()})
+            if (void* module = dlopen((folder / opencv_module_name).c_str(), RTLD_LAZY))
+                if (const void* symbol = dlsym(module, opencv_bridge_symbol))
+                    return static_cast<const OpenCvBridge*>(symbol);
+        throw InputError(std::string("this format needs OpenCV, which cannot be loaded: ") +
+                         dlerror());
+    }();
+    return *bridge;
+}
+
+std::uint32_t word_at(std::string_view bytes, std::size_t offset) {
+    std::uint32_t word = 0;
+    if (offset + sizeof word <= bytes.size())
+        std::memcpy(&word, &bytes[offset], sizeof word);
+    return word;
+}
+
+/// The data of a chunk of a WebP file, which OpenCV passes over.
+std::optional<std::string_view> webp_chunk(std::string_view file, std::string_view name) {
+    for (std::size_t at = 12; file.starts_with("RIFF") && at + 8 <= file.size();) {
+        const std::size_t size = word_at(file, at + 4);
+        if (file.substr(at, 4) == name)
+            return file.substr(at + 8, size);
+        at += 8 + size + size % 2;
+    }
+    return std::nullopt;
+}
+
+/// OpenCV sets a BMP's memory aside before it looks for the pixels.
+void check_bmp_size(std::string_view bytes, std::FILE* file) {
+    constexpr std::uint32_t windows_header = 40;
+    if (!bytes.starts_with("BM") || word_at(bytes, 14) < windows_header)
+        return;
+    const auto side = [&](std::size_t offset) {
+        const std::int64_t size = static_cast<std::int32_t>(word_at(bytes, offset));
+        return static_cast<int>(std::min<std::int64_t>(std::abs(size), 0x7fffffff));
+    };
+    check_plausible({.width = side(18), .height = side(22)}, file, 1 << 14);
+}
+
+class OpenCvWriter final : public RowWriter {
+public:
+    OpenCvWriter(const fs::path& path, const ImageInfo& info)
+        : RowWriter(path, info), image_(info) {}
+
+private:
+    void write_row(int y, std::span<const std::byte> row) override {
+        std::copy(row.begin(), row.end(), &image_.bytes()[y * row.size()]);
+    }
+
+    void write_end() override {
+        const std::string bytes =
+            opencv_bridge().encode(extension_of(file_.path()), info_, image_.bytes().data());
+        if (bytes.empty())
+            throw InputError(
+                with_file_name(file_.path(), "this format cannot hold an image of this size"));
+        file_.write(bytes);
+    }
+
+    Image image_;
+};
+
+} // namespace
+
+std::unique_ptr<RowSource> open_with_opencv(FileHandle file, const ImageReadOptions& options) {
+    choose_page(1, options);
+    if (file_size(file.get()) > std::numeric_limits<int>::max())
+        throw InputError("a file of this format is past the limit of 2 GiB");
+    const std::string bytes = contents_of(file.get());
+    check_bmp_size(bytes, file.get());
+    if (webp_chunk(bytes, "ANIM"))
+        throw InputError("an animated WebP file cannot be read");
+
+    Image image;
+    if (!opencv_bridge().decode(
+            bytes, [&](const ImageInfo& info) { return (image = Image(info)).bytes().data(); }))
+        throw InputError("the image file is damaged or cut short");
+    if (const auto profile = webp_chunk(bytes, "ICCP"))
+        image.metadata()[image::icc_key] = *profile;
+    return upright(rows_of(std::move(image)),
+                   exif_orientation(webp_chunk(bytes, "EXIF").value_or("")));
+}
+
+std::unique_ptr<RowSink> create_with_opencv(const fs::path& path, const ImageInfo& info) {
+    return std::make_unique<OpenCvWriter>(path, info);
+}
+
+} // namespace trinest::io
