@@ -1,6 +1,8 @@
 find_package(Eigen3 3.4 REQUIRED NO_MODULE)
 find_package(fmt REQUIRED)
+find_package(GIF REQUIRED)
 find_package(hwy REQUIRED)
+find_package(JPEG REQUIRED)
 find_package(muparser REQUIRED)
 find_package(nlohmann_json REQUIRED)
 find_package(PNG REQUIRED)
@@ -13,6 +15,7 @@ find_package(ZLIB REQUIRED)
 add_library(trinest STATIC)
 add_library(trinest::trinest ALIAS trinest)
 trinest_sources(trinest ${CMAKE_CURRENT_SOURCE_DIR})
+include(codec/hierarchy/embed_models.cmake)
 target_compile_features(trinest PUBLIC cxx_std_20)
 target_compile_definitions(trinest PRIVATE TRINEST_VERSION="${PROJECT_VERSION}")
 target_include_directories(trinest PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
@@ -21,6 +24,15 @@ target_include_directories(trinest PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR
 add_library(trinest_private INTERFACE)
 target_include_directories(trinest_private INTERFACE $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}>)
 target_link_libraries(trinest_private INTERFACE
-  Eigen3::Eigen fmt::fmt hwy::hwy muparser::muparser nlohmann_json::nlohmann_json PNG::PNG
+  Eigen3::Eigen fmt::fmt GIF::GIF hwy::hwy JPEG::JPEG muparser::muparser nlohmann_json::nlohmann_json PNG::PNG
   pugixml::pugixml TBB::tbb TIFF::TIFF tomlplusplus::tomlplusplus ZLIB::ZLIB ${CMAKE_DL_LIBS})
 target_link_libraries(trinest PRIVATE trinest_private)
+
+# OpenCV's image codecs are loaded only when a file needs them; see io/image/opencv_bridge.hpp.
+trinest_find_opencv(core imgcodecs)
+add_library(trinest_opencv MODULE io/image/plugin/opencv_module.cpp)
+set_target_properties(trinest_opencv PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+target_include_directories(trinest_opencv PRIVATE . ${PROJECT_SOURCE_DIR}/include)
+target_link_libraries(trinest_opencv PRIVATE opencv_core opencv_imgcodecs)
+add_dependencies(trinest trinest_opencv)
+target_link_options(trinest INTERFACE $<BUILD_INTERFACE:LINKER:-rpath,${PROJECT_BINARY_DIR}>)
