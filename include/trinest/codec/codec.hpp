@@ -1,0 +1,108 @@
+#pragma once
+
+#include "trinest/core/progress.hpp"
+#include "trinest/image/metrics.hpp"
+
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <vector>
+
+// Compression with a bound, to and from the `.tnz` format. Every function here may be called from
+// several threads, and gives the same bytes and samples on every processor and thread count.
+namespace trinest {
+
+enum class Interpolation : std::uint8_t {
+    /// Removed nodes lie on the mesh's triangles, so the file is the mesh.
+    linear = 0,
+    /// Removed nodes are predicted from a wider neighbourhood, which makes smaller files.
+    smooth = 1,
+};
+
+/// The size of the predictor. It costs the decoder as much as the encoder.
+enum class Effort : std::uint8_t { fast = 0, normal = 1, max = 2 };
+
+struct CompressOptions {
+    Interpolation interpolation = Interpolation::linear;
+    Effort effort = Effort::normal;
+    Progress progress{};
+};
+
+/// Every sample will decode to within `epsilon`, and missing ones exactly. Zero is lossless.
+/// Throws InputError if `epsilon` is negative or not a number.
+std::vector<std::uint8_t> compress(const Image& image, double epsilon,
+                                   const CompressOptions& options = {});
+
+/// An ε that is hard to see in a picture of this depth. It is zero below 8 bits, and for signed and
+/// floating-point samples, whose units only the user knows.
+double default_epsilon(const ImageInfo& info);
+
+/// What a compression is to achieve.
+struct CompressionGoal {
+    enum class Kind {
+        epsilon,
+        /// At least so many decibels, in as few bytes as can be found.
+        psnr,
+        snr,
+        /// At most so many bytes, with as little loss as can be found.
+        size,
+    };
+    Kind kind = Kind::epsilon;
+    double value = 0;
+};
+
+/// What a decoder will see.
+struct CompressionReport {
+    /// The bound that holds.
+    double epsilon = 0;
+    std::uint64_t bytes = 0;
+    /// The points of the mesh. Under smooth interpolation, the nodes that are not predicted.
+    std::uint64_t nodes = 0;
+    Difference difference{};
+};
+
+struct Compressed {
+    std::vector<std::uint8_t> bytes;
+    CompressionReport report;
+};
+
+/// Compresses and measures. Goals other than ε take several tries.
+/// Throws InputError if the goal is invalid, or is a size that no ε reaches.
+Compressed compress_to_goal(const Image& image, CompressionGoal goal,
+                            const CompressOptions& options = {});
+
+/// A rectangle of pixels.
+struct Region {
+    int x = 0;
+    int y = 0;
+    int width = 0;
+    int height = 0;
+};
+
+struct DecompressOptions {
+    /// Halves the size so many times, by leaving the finest levels undecoded. The result is the
+    /// pixels whose column and row are multiples of 2^reduce.
+    int reduce = 0;
+    /// In pixels of the whole image. Only the tiles that it touches are decoded.
+    std::optional<Region> region{};
+    Progress progress{};
+};
+
+/// Throws InputError if the bytes are damaged, of a newer format, or past the size limits.
+Image decompress(std::span<const std::uint8_t> bytes, const DecompressOptions& options = {});
+
+/// The header of a `.tnz` file.
+struct CompressedInfo {
+    int format_version = 0;
+    ImageInfo image{};
+    double epsilon = 0;
+    Interpolation interpolation = Interpolation::linear;
+    Effort effort = Effort::normal;
+    /// The side of a tile, in pixels.
+    int tile_size = 0;
+};
+
+/// Reads the header and verifies every checksum, without decoding.
+CompressedInfo inspect_compressed(std::span<const std::uint8_t> bytes);
+
+} // namespace trinest

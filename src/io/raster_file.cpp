@@ -1,0 +1,84 @@
+#include "trinest/io/raster_file.hpp"
+
+#include "codec/container.hpp"
+#include "io/file.hpp"
+#include "io/image/formats.hpp"
+
+#include <unistd.h>
+
+namespace trinest {
+namespace io {
+namespace {
+
+ByteSource open_byte_source(const std::filesystem::path& path) {
+    const std::shared_ptr<std::FILE> file = open_input(path);
+    return {file_size(file.get()),
+            [file, path](std::uint64_t offset, std::span<std::uint8_t> bytes) {
+                while (!bytes.empty()) {
+                    const ssize_t count = pread(fileno(file.get()), bytes.data(), bytes.size(),
+                                                static_cast<off_t>(offset));
+                    if (count <= 0)
+                        throw IoError(with_file_name(path, "cannot read to the end of the file"));
+                    bytes = bytes.subspan(count);
+                    offset += count;
+                }
+            }};
+}
+
+std::string_view as_text(std::span<const std::uint8_t> bytes) {
+    return {reinterpret_cast<const char*>(bytes.data()), bytes.size()};
+}
+
+} // namespace
+} // namespace io
+
+bool is_tnz_file(const std::filesystem::path& path) {
+    const ByteSource file = io::open_byte_source(path);
+    std::array<std::uint8_t, codec::magic.size()> start{};
+    if (file.size >= start.size())
+        file.read(0, start);
+    return start == codec::magic || io::extension_of(path) == ".tnz";
+}
+
+std::vector<std::uint8_t> read_tnz(const std::filesystem::path& path) {
+    const ByteSource file = io::open_byte_source(path);
+    std::vector<std::uint8_t> bytes(file.size);
+    file.read(0, bytes);
+    return bytes;
+}
+
+void write_tnz(const std::filesystem::path& path, std::span<const std::uint8_t> bytes) {
+    io::write_file(path, io::as_text(bytes));
+}
+
+CompressedInfo inspect_tnz(const std::filesystem::path& path) {
+    return io::naming_file(path, [&] { return inspect_compressed(io::open_byte_source(path)); });
+}
+
+std::unique_ptr<RowSource> open_tnz(const std::filesystem::path& path,
+                                    const DecompressOptions& options) {
+    return io::naming_file(path, [&] {
+        return io::naming_rows(path, decompress_rows(io::open_byte_source(path), options));
+    });
+}
+
+CompressionReport write_tnz(const std::filesystem::path& path, RowSource& rows, double epsilon,
+                            const CompressOptions& options) {
+    io::OutputFile file(path);
+    const CompressionReport report = compress_rows(
+        rows, epsilon, [&](std::span<const std::uint8_t> bytes) { file.write(io::as_text(bytes)); },
+        options);
+    file.commit();
+    return report;
+}
+
+std::unique_ptr<RowSource> open_raster(const std::filesystem::path& path,
+                                       const ImageReadOptions& options) {
+    return is_tnz_file(path) ? open_tnz(path) : open_image(path, options);
+}
+
+Image read_raster(const std::filesystem::path& path, const ImageReadOptions& options) {
+    return io::naming_file(path, [&] { return read_all_rows(*open_raster(path, options)); });
+}
+
+} // namespace trinest
