@@ -56,6 +56,13 @@ void Session::notice(std::string_view message) {
         print_line("trinest: note: ", message);
 }
 
+std::function<void(std::string_view)> Session::warnings() {
+    return [this](std::string_view message) {
+        const std::lock_guard lock(mutex_);
+        print_line("trinest: warning: ", message);
+    };
+}
+
 void Session::fail(std::string_view message) {
     const std::lock_guard lock(mutex_);
     failed_ = true;

@@ -33,6 +33,10 @@ public:
     /// Tells the user on standard error of something that was converted, chosen or left out.
     void notice(std::string_view message);
 
+    /// For ImageReadOptions and ImageWriteOptions. They tell of lost data, so `--quiet` lets them
+    /// through.
+    std::function<void(std::string_view)> warnings();
+
     /// Reports an error that does not stop the command, and makes its status 1.
     void fail(std::string_view message);
     bool failed() const { return failed_; }

@@ -1,0 +1,26 @@
+#pragma once
+
+#include "session.hpp"
+#include "trinest/codec/codec.hpp"
+
+#include <string>
+
+// How the image commands word their results.
+namespace trinest::cli {
+
+/// With commas between the thousands.
+std::string grouped(std::uint64_t count);
+
+/// One aligned line of a result.
+std::string labelled(std::string_view label, std::string_view value);
+
+/// Each of these adds its figures to `json`, and returns them as lines of text. An infinite ratio,
+/// which means no error at all, is null in JSON.
+std::string describe(const ImageInfo& info, Json& json);
+std::string describe(const Difference& difference, Json& json);
+std::string describe_size(const ImageInfo& info, std::uint64_t bytes, Json& json);
+
+std::string_view to_string(Interpolation interpolation);
+std::string_view to_string(Effort effort);
+
+} // namespace trinest::cli
