@@ -1,0 +1,188 @@
+#include "bench.hpp"
+#include "codec_peers.hpp"
+
+#include "trinest/codec/codec.hpp"
+#include "trinest/core/error.hpp"
+#include "trinest/core/threads.hpp"
+#include "trinest/io/image_file.hpp"
+
+#include <fmt/core.h>
+
+#include <cmath>
+#include <memory>
+#include <sstream>
+
+namespace trinest::bench {
+namespace {
+
+struct Contender {
+    std::string name;
+    std::function<BoundedCodec(const Image&, int epsilon)> set_up;
+    int threads = 1;
+};
+
+Contender trinest_with(std::string name, const CompressOptions& options, int threads = 1) {
+    const auto set_up = [options](const Image& image, int epsilon) -> BoundedCodec {
+        const auto decoded = std::make_shared<Image>();
+        return {[&image, epsilon, options] { return compress(image, epsilon, options); },
+                [decoded](const Stream& stream) { *decoded = decompress(stream); },
+                [decoded] { return *decoded; }};
+    };
+    return {std::move(name), set_up, threads};
+}
+
+struct Totals {
+    double bytes = 0;
+    double samples = 0;
+    double encode_seconds = 0;
+    double decode_seconds = 0;
+    double psnr_sum = 0;
+    double max_error = 0;
+    std::size_t images = 0;
+};
+
+/// The contenders take turns, so that a busy moment on the machine costs them all alike.
+std::vector<double> measure_image(const Image& image, int epsilon, int runs,
+                                  const std::vector<Contender>& contenders,
+                                  std::vector<Totals>& totals) {
+    std::vector<BoundedCodec> codecs(contenders.size());
+    std::vector<Stream> streams(contenders.size());
+    std::vector<std::array<double, 2>> seconds(contenders.size(), {INFINITY, INFINITY});
+    for (std::size_t k = 0; k < contenders.size(); ++k)
+        codecs[k] = contenders[k].set_up(image, epsilon);
+    for (int round = 0; round < runs; ++round)
+        for (std::size_t k = 0; k < contenders.size(); ++k) {
+            if (!codecs[k].encode)
+                continue;
+            const ThreadLimit limit(contenders[k].threads);
+            auto& [encoding, decoding] = seconds[k];
+            encoding = std::min(encoding, best_seconds(runs, [&streams, &codecs, k] {
+                                    streams[k] = codecs[k].encode();
+                                }));
+            decoding = std::min(decoding, best_seconds(runs, [&streams, &codecs, k] {
+                                    codecs[k].decode(streams[k]);
+                                }));
+        }
+
+    std::vector<double> psnrs(contenders.size());
+    for (std::size_t k = 0; k < contenders.size(); ++k) {
+        if (!codecs[k].encode)
+            continue;
+        const Difference difference = compare_images(image, codecs[k].as_image());
+        Totals& total = totals[k];
+        total.bytes += static_cast<double>(streams[k].size());
+        total.samples += static_cast<double>(image.info().pixel_count()) * image.channels();
+        total.encode_seconds += seconds[k][0];
+        total.decode_seconds += seconds[k][1];
+        total.psnr_sum += psnrs[k] = difference.psnr_db;
+        total.max_error = std::max(total.max_error, difference.max_error);
+        ++total.images;
+    }
+    return psnrs;
+}
+
+/// JPEG or WebP at the PSNR that the default settings reach, on the images where it can.
+struct LossyTotals {
+    std::string name;
+    std::string extension;
+    double bytes = 0;
+    double our_bytes = 0;
+    double max_error = 0;
+    std::size_t images = 0;
+};
+
+void print_rows(int epsilon, const std::vector<Contender>& contenders,
+                const std::vector<Totals>& totals, std::size_t images) {
+    const Totals& peer = totals[0];
+    const auto ratio = [&](double value) {
+        return peer.images == images ? fmt::format("{:.3f}", value) : "-";
+    };
+    for (std::size_t k = 0; k < contenders.size(); ++k) {
+        const Totals& t = totals[k];
+        if (t.images == images)
+            fmt::print("| {} | {} | {:.0f} | {} | {:.2f} | {:g} | {:.1f} | {:.1f} | {} | {} |\n",
+                       epsilon, contenders[k].name, t.bytes, ratio(t.bytes / peer.bytes),
+                       t.psnr_sum / static_cast<double>(images), t.max_error,
+                       t.samples / t.encode_seconds / 1e6, t.samples / t.decode_seconds / 1e6,
+                       ratio(peer.encode_seconds / t.encode_seconds),
+                       ratio(peer.decode_seconds / t.decode_seconds));
+    }
+}
+
+std::vector<int> parse_epsilons(const std::string& list) {
+    std::vector<int> epsilons;
+    std::istringstream words(list);
+    for (std::string word; std::getline(words, word, ',');)
+        epsilons.push_back(std::stoi(word));
+    return epsilons;
+}
+
+std::vector<Image> read_images(const Arguments& paths) {
+    std::vector<Image> images;
+    for (const std::string& path : paths)
+        for (const auto& file : files_in(path))
+            images.push_back(read_image(file));
+    return images;
+}
+
+void compare_codecs(const Arguments& arguments, const std::vector<Contender>& contenders, int runs,
+                    const std::vector<LossyTotals>& lossy_peers) {
+    if (arguments.size() < 2)
+        throw InputError("give a list of tolerances such as 0,2,5, then images or folders");
+    const std::vector<Image> images = read_images({arguments.begin() + 1, arguments.end()});
+    fmt::print(
+        "| ε | Codec | Bytes | ÷ JPEG-LS | Mean PSNR | Largest error | Encode, M samples/s | "
+        "Decode "
+        "| Encode ÷ JPEG-LS | Decode ÷ JPEG-LS |\n|---|---|---|---|---|---|---|---|---|---|\n");
+    constexpr std::size_t ours = 1;
+    for (const int epsilon : parse_epsilons(arguments[0])) {
+        std::vector<Totals> totals(contenders.size());
+        std::vector<LossyTotals> lossy = epsilon > 0 ? lossy_peers : std::vector<LossyTotals>{};
+        for (const Image& image : images) {
+            const double bytes_before = totals[ours].bytes;
+            const double psnr = measure_image(image, epsilon, runs, contenders, totals)[ours];
+            for (LossyTotals& peer : lossy)
+                if (const auto result = at_equal_psnr(image, peer.extension, psnr)) {
+                    peer.bytes += static_cast<double>(result->bytes);
+                    peer.our_bytes += totals[ours].bytes - bytes_before;
+                    peer.max_error = std::max(peer.max_error, result->max_error);
+                    ++peer.images;
+                }
+        }
+        print_rows(epsilon, contenders, totals, images.size());
+        for (const LossyTotals& peer : lossy)
+            if (peer.images > 0)
+                fmt::print("| {} | {} at the default's PSNR, {} images | {:.3f} of the default | | "
+                           "| {:g} | | | | |\n",
+                           epsilon, peer.name, peer.images, peer.bytes / peer.our_bytes,
+                           peer.max_error);
+    }
+}
+
+const CompressOptions fast_effort{.effort = Effort::fast};
+
+const Registration
+    codec_sizes("codec", "EPSILON,... IMAGE|FOLDER...", [](const Arguments& arguments) {
+        compare_codecs(arguments,
+                       {{"JPEG-LS", jpeg_ls},
+                        trinest_with("default", {}),
+                        trinest_with("fast", fast_effort),
+                        trinest_with("smooth, max", {Interpolation::smooth, Effort::max}),
+                        {"LERC", lerc}},
+                       1, {{"JPEG", ".jpg"}, {"WebP", ".webp"}});
+    });
+
+const Registration
+    codec_speed("codec-speed", "EPSILON,... IMAGE|FOLDER...", [](const Arguments& arguments) {
+        compare_codecs(arguments,
+                       {{"JPEG-LS", jpeg_ls},
+                        trinest_with("default", {}),
+                        trinest_with("default, two threads", {}, 2),
+                        trinest_with("fast", fast_effort),
+                        trinest_with("fast, two threads", fast_effort, 2),
+                        {"LERC", lerc}},
+                       3, {});
+    });
+
+} // namespace
+} // namespace trinest::bench
