@@ -1,0 +1,104 @@
+#include "io/text.hpp"
+
+#include <bit>
+
+namespace trinest::io {
+namespace {
+
+void append_utf8(std::uint32_t code, std::string& text) {
+    if (code < 0x80) {
+        text += static_cast<char>(code);
+        return;
+    }
+    const int following = code < 0x800 ? 1 : code < 0x10000 ? 2 : 3;
+    text += static_cast<char>(0xFF80U >> following | code >> (6 * following));
+    for (int i = following - 1; i >= 0; --i)
+        text += static_cast<char>(0x80 | (code >> (6 * i) & 0x3F));
+}
+
+std::string from_utf16(std::string_view bytes, bool big_endian) {
+    const auto unit = [&](std::size_t i) {
+        const std::uint32_t first = static_cast<unsigned char>(bytes[i]);
+        const std::uint32_t second = static_cast<unsigned char>(bytes[i + 1]);
+        return big_endian ? first << 8 | second : second << 8 | first;
+    };
+    std::string text;
+    for (std::size_t i = 0; i + 1 < bytes.size(); i += 2) {
+        std::uint32_t code = unit(i);
+        if (code >> 10 == 0x36 && i + 3 < bytes.size() && unit(i + 2) >> 10 == 0x37) {
+            i += 2;
+            code = 0x10000 + ((code & 0x3FF) << 10 | (unit(i) & 0x3FF));
+        }
+        append_utf8(code, text);
+    }
+    return text;
+}
+
+/// Without a mark, UTF-16 shows in a start of plain letters with a zero beside each.
+bool starts_as_utf16(std::string_view bytes, std::size_t zero_offset) {
+    constexpr std::size_t examined = 16;
+    for (std::size_t i = 0; i < examined; ++i)
+        if (i >= bytes.size() || (bytes[i] == 0) != (i % 2 == zero_offset))
+            return false;
+    return true;
+}
+
+/// The length of the character that starts the text, or zero if XML cannot hold it.
+std::size_t xml_character_length(std::string_view text) {
+    const auto lead = static_cast<unsigned char>(text[0]);
+    if (lead < 0x80)
+        return lead >= 0x20 || lead == '\t' || lead == '\n' ? 1 : 0;
+    const auto length = static_cast<std::size_t>(std::countl_one(lead));
+    if (length < 2 || length > 4 || length > text.size())
+        return 0;
+    std::uint32_t code = lead & 0x7FU >> length;
+    for (std::size_t i = 1; i < length; ++i)
+        code = code << 6 | (static_cast<unsigned char>(text[i]) & 0x3FU);
+    std::string encoded;
+    append_utf8(code, encoded);
+    const bool allowed = code <= 0x10FFFF && code >> 11 != 0x1B && code >> 1 != 0x7FFF;
+    return allowed && encoded == text.substr(0, length) ? length : 0;
+}
+
+} // namespace
+
+std::string without_encoding_marks(std::string bytes) {
+    if (bytes.starts_with("\xFF\xFE") || starts_as_utf16(bytes, 1))
+        bytes = from_utf16(bytes, false);
+    else if (bytes.starts_with("\xFE\xFF") || starts_as_utf16(bytes, 0))
+        bytes = from_utf16(bytes, true);
+    while (bytes.starts_with("\xEF\xBB\xBF"))
+        bytes.erase(0, 3);
+    return bytes;
+}
+
+std::string decode_text(std::string bytes) {
+    std::string text = without_encoding_marks(std::move(bytes));
+    std::size_t size = 0;
+    for (std::size_t i = 0; i < text.size(); ++i)
+        if (text[i] != '\r' || text[i + 1] != '\n')
+            text[size++] = text[i] == '\r' ? '\n' : text[i];
+    text.resize(size);
+    return text;
+}
+
+std::string read_text(const std::filesystem::path& path, std::int64_t byte_limit) {
+    return decode_text(read_file(path, byte_limit));
+}
+
+std::string escape_xml(std::string_view text) {
+    std::string escaped;
+    while (!text.empty()) {
+        const std::size_t length = xml_character_length(text);
+        const std::size_t special = std::string_view("&<>\"'").find(text[0]);
+        static constexpr const char* entities[] = {"&amp;", "&lt;", "&gt;", "&quot;", "&#39;"};
+        if (special != std::string_view::npos)
+            escaped += entities[special];
+        else
+            escaped += length == 0 ? "\uFFFD" : text.substr(0, length);
+        text.remove_prefix(std::max<std::size_t>(length, 1));
+    }
+    return escaped;
+}
+
+} // namespace trinest::io

@@ -1,0 +1,20 @@
+#pragma once
+
+#include "io/file.hpp"
+
+namespace trinest::io {
+
+/// Converts UTF-16 to UTF-8 and drops a byte-order mark. Any other bytes, binary ones too, pass.
+std::string without_encoding_marks(std::string bytes);
+
+/// The same, and every line then ends in '\n' alone, whether it did in CRLF or in CR.
+std::string decode_text(std::string bytes);
+
+std::string read_text(const std::filesystem::path& path,
+                      std::int64_t byte_limit = std::numeric_limits<std::int64_t>::max());
+
+/// Text that is safe in an element or a quoted attribute of XML or HTML. Control characters and
+/// bytes that are not UTF-8 become U+FFFD.
+std::string escape_xml(std::string_view text);
+
+} // namespace trinest::io
