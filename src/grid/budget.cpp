@@ -2,7 +2,7 @@
 // the least one that fits, and each trial tests only the nodes on which the bracket disagrees.
 
 #include "grid/derefine.hpp"
-#include "grid/lattice.hpp"
+#include "grid/node_values.hpp"
 #include "trinest/core/error.hpp"
 
 #include <fmt/core.h>
@@ -25,6 +25,23 @@ double numbered_epsilon(int number) {
     const int exponent = least_exponent + number / mantissas_per_decade;
     const double power = std::pow(10.0, std::abs(exponent));
     return exponent < 0 ? mantissa / power : mantissa * power;
+}
+
+/// A first guess, on the tight side because tight trials are cheap: about 1% of the range.
+int first_epsilon_number(const Image& image) {
+    const auto [low, high] = value_range(image, image.channels());
+    const double decades = std::log10((high - low) / 100) - 2 - least_exponent;
+    return decades > 0 ? static_cast<int>(decades) * mantissas_per_decade + 200 : 0;
+}
+
+/// Bisects, but stays near the end that is known while the other is still at its extreme.
+int next_epsilon_number(int too_tight, int enough) {
+    const int middle = (too_tight + enough) / 2;
+    if (too_tight < 0)
+        return 0;
+    if (too_tight == 0)
+        return std::max(middle, enough - mantissas_per_decade);
+    return std::min(middle, too_tight + mantissas_per_decade / 2);
 }
 
 /// The nodes of `fine` that `coarse` lacks, coarse levels first.
@@ -69,28 +86,30 @@ namespace trinest {
 
 DerefinedGrid derefine_image_to_size(const Image& image, std::size_t max_points, Rule rule,
                                      const GridConstraints& constraints) {
-    DerefinedGrid fine = derefine_image(image, {0, rule}, constraints);
-    if (grid::valid_point_count(image, fine.nodes) <= max_points)
-        return fine;
-
-    int too_tight = 0;
-    int enough = grid::largest_epsilon_number;
-    NodeSet coarse = grid::constrained_nodes(image, constraints);
-    grid::keep_needed_nodes(coarse, image, {grid::numbered_epsilon(enough), rule}, &fine.nodes);
+    NodeSet coarse = derefine_image(image, {HUGE_VAL, rule}, constraints).nodes;
     if (const std::size_t least = grid::valid_point_count(image, coarse); least > max_points)
         throw InputError(fmt::format("{} nodes are too few: the coarsest mesh of this image has {}",
                                      max_points, least));
 
-    while (enough - too_tight > 1) {
-        const int middle = (too_tight + enough) / 2;
+    std::optional<NodeSet> fine;
+    int too_tight = -1;
+    int enough = grid::largest_epsilon_number;
+    for (int number = grid::first_epsilon_number(image); enough - too_tight > 1;
+         number = grid::next_epsilon_number(too_tight, enough)) {
         NodeSet trial = coarse;
-        grid::keep_needed_nodes(trial, image, {grid::numbered_epsilon(middle), rule}, &fine.nodes);
-        const bool fits = grid::valid_point_count(image, trial) <= max_points;
-        (fits ? enough : too_tight) = middle;
-        (fits ? coarse : fine.nodes) = std::move(trial);
+        grid::keep_needed_nodes(trial, image, {grid::numbered_epsilon(number), rule},
+                                fine ? &*fine : nullptr);
+        if (grid::valid_point_count(image, trial) <= max_points) {
+            enough = number;
+            coarse = std::move(trial);
+        } else {
+            too_tight = number;
+            fine = std::move(trial);
+        }
     }
-    return {grid::fill_budget(image, std::move(coarse), fine.nodes, max_points),
-            {grid::numbered_epsilon(enough), rule}};
+    if (fine)
+        coarse = grid::fill_budget(image, std::move(coarse), *fine, max_points);
+    return {std::move(coarse), {grid::numbered_epsilon(enough), rule}};
 }
 
 } // namespace trinest

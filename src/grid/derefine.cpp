@@ -123,18 +123,17 @@ void keep_needed_nodes(NodeSet& kept, const Image& image, const Tolerance& toler
 }
 
 std::size_t valid_point_count(const Image& image, const NodeSet& nodes) {
-    return visit_node_values(image, Rule::thesis, [&](const auto& values) {
-        if (!values.may_be_missing())
-            return nodes.mesh_point_count();
-        std::size_t count = 0;
-        for_each_mesh_point(nodes, [&](Node point) {
-            int channel = 0;
-            while (channel < values.channels() && std::isnan(values.at(point, channel)))
-                ++channel;
-            count += channel < values.channels() ? 1 : 0;
-        });
-        return count;
+    if (!may_have_missing_samples(image.info()))
+        return nodes.mesh_point_count();
+    const NodeFunction value = node_function(image, Rule::thesis);
+    std::size_t count = 0;
+    for_each_mesh_point(nodes, [&](Node point) {
+        bool valid = false;
+        for (int channel = 0; channel < image.channels() && !valid; ++channel)
+            valid = !std::isnan(value(point, channel));
+        count += valid ? 1 : 0;
     });
+    return count;
 }
 
 } // namespace trinest::grid

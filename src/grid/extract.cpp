@@ -144,13 +144,12 @@ void drop_unused_points(Mesh& mesh) {
         point = new_number[point];
 }
 
-template <class T>
-double interpolant_at(const NodeValues<T>& values, const NodeSet& nodes, Node pixel, int channel) {
+double interpolant_at(const NodeFunction& value, const NodeSet& nodes, Node pixel, int channel) {
     if (nodes.contains(pixel.x, pixel.y))
-        return values.at(pixel, channel);
+        return value(pixel, channel);
     const auto [a, b, apex] = locate(nodes, pixel);
     const auto share = [&](Node corner, Node next, Node previous) {
-        return values.at(corner, channel) *
+        return value(corner, channel) *
                static_cast<double>(cross(next - pixel, previous - pixel));
     };
     return (share(a, b, apex) + share(b, apex, a) + share(apex, a, b)) /
@@ -177,13 +176,10 @@ Mesh extract_mesh(const NodeSet& nodes, int channels, const PixelFunction& value
 }
 
 Mesh extract_mesh(const Image& image, const DerefinedGrid& grid) {
-    const PixelFunction value =
-        grid::visit_node_values(image, grid.tolerance.rule, [&](const auto& values) {
-            return PixelFunction([values, &grid](int x, int y, int channel) {
-                return grid::interpolant_at(values, grid.nodes, {x, y}, channel);
-            });
-        });
-    return extract_mesh(grid.nodes, image.channels(), value);
+    const grid::NodeFunction value = grid::node_function(image, grid.tolerance.rule);
+    return extract_mesh(grid.nodes, image.channels(), [&](int x, int y, int channel) {
+        return grid::interpolant_at(value, grid.nodes, {x, y}, channel);
+    });
 }
 
 } // namespace trinest

@@ -5,9 +5,14 @@
 #include "trinest/image/image.hpp"
 
 #include <cmath>
+#include <functional>
 #include <limits>
 
 namespace trinest::grid {
+
+inline bool may_have_missing_samples(const ImageInfo& info) {
+    return info.type == SampleType::float32 || info.nodata.has_value();
+}
 
 /// The value at every node of an image's lattice, with NaN for a missing sample. T is the type of
 /// the samples.
@@ -18,7 +23,7 @@ public:
         : info_(image.info()),
           samples_(image.samples<T>().data()), last_{image.width() - 1, image.height() - 1},
           channels_(image.channels()),
-          may_be_missing_(std::is_floating_point_v<T> || info_.nodata.has_value()),
+          may_be_missing_(may_have_missing_samples(info_)),
           extrapolate_(rule == Rule::bounded) {}
 
     Node last_pixel() const { return last_; }
@@ -83,5 +88,13 @@ decltype(auto) visit_node_values(const Image& image, Rule rule, Visitor&& visito
     return visit_sample_type(image.type(),
                              [&]<class T>(T) { return visitor(NodeValues<T>(image, rule)); });
 }
+
+/// NodeValues::at, for code that can afford a call and so need not be a template.
+using NodeFunction = std::function<double(Node node, int channel)>;
+
+NodeFunction node_function(const Image& image, Rule rule);
+
+/// The least and greatest valid sample of the first channels, or zeros if there is none.
+std::pair<double, double> value_range(const Image& image, int channels);
 
 } // namespace trinest::grid

@@ -1,0 +1,62 @@
+#include "trinest/grid/surface.hpp"
+
+#include "trinest/core/error.hpp"
+#include "trinest/mesh/validity.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace trinest {
+
+Image decode_terrain_rgb(const Image& tile) {
+    if (tile.type() != SampleType::uint8 || tile.channels() < 3 || tile.channels() > 4)
+        throw InputError("a Terrain-RGB tile must be 8-bit RGB or RGBA");
+    Image heights({tile.width(), tile.height(), 1, SampleType::float32});
+    heights.metadata() = tile.info().metadata;
+    const std::uint8_t* pixel = tile.samples<std::uint8_t>().data();
+    for (float& height : heights.samples<float>()) {
+        const int decimetres = (pixel[0] << 16 | pixel[1] << 8 | pixel[2]) - 100'000;
+        const bool is_missing = tile.channels() == 4 && pixel[3] == 0;
+        height = is_missing ? NAN : static_cast<float>(decimetres / 10.0);
+        pixel += tile.channels();
+    }
+    return heights;
+}
+
+void raise_to_heights(Mesh& mesh, const ImageInfo& info, double z_scale) {
+    if (!std::isfinite(z_scale))
+        throw InputError(fmt::format("the z scale must be a number, not {}", z_scale));
+    const Field* field = find_field(mesh.point_fields, "value");
+    if (!field)
+        throw InputError("the mesh has no point field 'value'");
+    const bool is_colour = !info.bands && (field->components == 3 || field->components == 4);
+    for (std::size_t point = 0; point < mesh.points.size(); ++point) {
+        const double* value = &field->values[point * field->components];
+        mesh.points[point][2] =
+            z_scale * (is_colour ? 0.299 * value[0] + 0.587 * value[1] + 0.114 * value[2] : *value);
+    }
+    const auto is_missing = [&](Index point) { return std::isnan(mesh.points[point][2]); };
+    if (std::none_of(mesh.cells.points.begin(), mesh.cells.points.end(), is_missing))
+        return;
+    Simplices kept;
+    for (std::size_t cell = 0; cell < mesh.cells.size(); ++cell)
+        if (std::none_of(mesh.cells[cell].begin(), mesh.cells[cell].end(), is_missing))
+            kept.add(mesh.cells[cell]);
+    mesh.cells = std::move(kept);
+    drop_unused_points(mesh);
+}
+
+void move_to_map(Mesh& mesh, const MapTransform& transform) {
+    for (Point& point : mesh.points) {
+        const auto [x, y] = transform(point[0], point[1]);
+        point = {x, y, point[2]};
+    }
+    const bool mirrors = transform.per_column[0] * transform.per_row[1] <
+                         transform.per_column[1] * transform.per_row[0];
+    for (std::size_t cell = 0; mirrors && cell < mesh.cells.size(); ++cell)
+        std::swap(mesh.cells.points[3 * cell + 1], mesh.cells.points[3 * cell + 2]);
+}
+
+} // namespace trinest
