@@ -3,6 +3,7 @@
 #include "figures.hpp"
 #include "io/file.hpp"
 #include "trinest/io/raster_file.hpp"
+#include "trinest/io/report.hpp"
 
 #include <fmt/core.h>
 #include <nlohmann/json.hpp>
@@ -75,6 +76,8 @@ public:
                        {{"fast", Effort::fast}, {"default", Effort::normal}, {"max", Effort::max}},
                        "Trades time, in both directions, for bytes");
         options.add("--page", page_, "Which page of a TIFF file, from 1");
+        options.add("--report", report_page_, "Also write a page of pictures and charts")
+            .value_name("R.html");
     }
 
     void run(Session& session) override {
@@ -84,6 +87,10 @@ public:
         if (output_ && has_image_extension(*output_))
             throw UsageError(
                 fmt::format("compress writes .tnz files, not {}", io::extension_of(*output_)));
+        if (report_page_ && (inputs_.size() > 1 || std::filesystem::is_directory(inputs_[0])))
+            throw UsageError("--report takes one image at a time");
+        if (report_page_)
+            session.will_write(*report_page_, {inputs_[0]});
         const Batch batch(session, inputs_, output_, has_image_extension);
         batch.run([&](const Batch::Path& input, Json& json) {
             return compress_file(session, batch, input, json);
@@ -116,10 +123,14 @@ private:
         options.progress = batch.progress();
 
         CompressionReport report;
-        if (goal.kind == CompressionGoal::Kind::epsilon) {
+        if (goal.kind == CompressionGoal::Kind::epsilon && !report_page_) {
             report = write_tnz(output, *rows, goal.value, options);
         } else {
-            const Compressed compressed = compress_to_goal(read_all_rows(*rows), goal, options);
+            const Image image = read_all_rows(*rows);
+            const Compressed compressed = compress_to_goal(image, goal, options);
+            if (report_page_)
+                io::write_file(*report_page_, compression_report(input.filename().string(), image,
+                                                                 compressed, options));
             write_tnz(output, compressed.bytes);
             report = compressed.report;
         }
@@ -162,6 +173,7 @@ private:
     std::optional<std::string> size_;
     std::optional<double> nodata_;
     std::optional<int> page_;
+    std::optional<std::string> report_page_;
     CompressOptions options_;
     std::optional<CompressionGoal> goal_;
 };

@@ -1,0 +1,109 @@
+#include "io/report/page.hpp"
+
+#include "io/report/assets.hpp"
+#include "io/report/data_url.hpp"
+#include "io/text.hpp"
+#include "trinest/core/version.hpp"
+
+#include <fmt/core.h>
+
+namespace trinest::report {
+namespace {
+
+std::string element(std::string_view tag, std::string_view text) {
+    return fmt::format("<{0}>{1}</{0}>", tag, io::escape_xml(text));
+}
+
+std::string position_text(const Page& page, std::size_t frame) {
+    return fmt::format("{:.10g}", page.positions[frame]);
+}
+
+std::string controls_html(const Page& page) {
+    const std::size_t frame = page.initial_frame;
+    std::string html = fmt::format(
+        R"(<section class="card controls"><label for="slider"><span>{} = <b data-column="0">{}</b>)"
+        R"(</span><input id="slider" type="range" min="0" max="{}" value="{}"></label><dl>)",
+        io::escape_xml(page.parameter), position_text(page, frame), page.positions.size() - 1,
+        frame);
+    for (std::size_t i = 0; i < page.columns.size(); ++i)
+        if (page.columns[i].headline)
+            html += fmt::format(R"(<div>{}<dd data-column="{}">{}</dd></div>)",
+                                element("dt", page.columns[i].title), i + 1,
+                                io::escape_xml(page.columns[i].cells[frame]));
+    return html + "</dl></section>\n";
+}
+
+std::string legend_html(const std::vector<Swatch>& legend) {
+    if (legend.empty())
+        return "";
+    std::string html = R"(<div class="legend">)";
+    for (const Swatch& swatch : legend)
+        html += fmt::format(R"(<span style="border-color:{}">{}</span>)",
+                            io::escape_xml(swatch.css_colour), io::escape_xml(swatch.label));
+    return html + "</div>";
+}
+
+std::string panel_html(const Panel& panel, std::size_t initial_frame) {
+    std::string html =
+        fmt::format(R"(<figure class="card">{}<div class="view{}">)",
+                    element("figcaption", panel.title), panel.pixelated ? " pixelated" : "");
+    for (std::size_t frame = 0; frame < panel.pngs.size(); ++frame) {
+        html += fmt::format(R"(<img alt="{}")", io::escape_xml(panel.title));
+        if (panel.pngs.size() > 1)
+            html +=
+                fmt::format(R"( data-only="{}"{})", frame, frame == initial_frame ? "" : " hidden");
+        html += " src=\"" + png_data_url(panel.pngs[frame]) + "\">\n";
+    }
+    return html + "</div>" + legend_html(panel.legend) + "</figure>\n";
+}
+
+std::string panels_html(const Page& page) {
+    std::string html = R"(<section class="panels">)";
+    for (const Panel& panel : page.panels)
+        html += panel_html(panel, page.initial_frame);
+    return html + R"(</section><p class="hint">Click a picture to magnify them all.</p>)";
+}
+
+std::string charts_html(const Page& page) {
+    std::string html = R"(<section class="charts">)";
+    for (const Chart& chart : page.charts)
+        html += fmt::format(R"(<figure class="card">{}{}</figure>)",
+                            element("figcaption", chart.title), to_svg(chart, page));
+    return html + "</section>\n";
+}
+
+std::string table_html(const Page& page) {
+    std::string html = R"(<section class="card table"><table><thead><tr>)";
+    html += element("th", page.parameter);
+    for (const Column& column : page.columns)
+        html += element("th", column.title);
+    html += "</tr></thead><tbody>\n";
+    for (std::size_t frame = 0; frame < page.positions.size(); ++frame) {
+        html += fmt::format(R"(<tr data-frame="{}">)", frame);
+        html += element("td", position_text(page, frame));
+        for (const Column& column : page.columns)
+            html += element("td", column.cells[frame]);
+        html += "</tr>\n";
+    }
+    return html + "</tbody></table></section>\n";
+}
+
+} // namespace
+
+std::string to_html(const Page& page) {
+    std::string html = "<!DOCTYPE html>\n"
+                       R"(<html lang="en"><head><meta charset="utf-8">)"
+                       R"(<meta name="viewport" content="width=device-width, initial-scale=1">)";
+    html += element("title", page.title);
+    html += fmt::format("<style>{}</style></head>\n<body><header>{}{}</header>\n", page_style,
+                        element("h1", page.title), element("p", page.subtitle));
+    html += controls_html(page) + panels_html(page) + charts_html(page) + table_html(page);
+    html += "<footer>";
+    for (const std::string& note : page.notes)
+        html += element("p", note);
+    html += fmt::format("<p>Made by trinest {}.</p></footer>\n<script>{}</script></body></html>\n",
+                        version(), page_script);
+    return html;
+}
+
+} // namespace trinest::report
