@@ -31,8 +31,9 @@ bool decode(std::string_view file, const std::function<std::byte*(const ImageInf
     cv::Mat pixels;
     try {
         const Silence silence;
-        pixels = cv::imdecode(cv::_InputArray(file.data(), static_cast<int>(file.size())),
-                              cv::IMREAD_UNCHANGED);
+        const cv::_InputArray bytes(reinterpret_cast<const std::uint8_t*>(file.data()),
+                                    static_cast<int>(file.size()));
+        pixels = cv::imdecode(bytes, cv::IMREAD_UNCHANGED);
     } catch (const cv::Exception&) {
         return false;
     }
