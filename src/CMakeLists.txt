@@ -35,4 +35,6 @@ set_target_properties(trinest_opencv PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${PROJE
 target_include_directories(trinest_opencv PRIVATE . ${PROJECT_SOURCE_DIR}/include)
 target_link_libraries(trinest_opencv PRIVATE opencv_core opencv_imgcodecs)
 add_dependencies(trinest trinest_opencv)
-target_link_options(trinest INTERFACE $<BUILD_INTERFACE:LINKER:-rpath,${PROJECT_BINARY_DIR}>)
+# Targets that are shipped find the module beside themselves. Others get this build in their run path.
+target_link_options(trinest INTERFACE
+  "$<$<NOT:$<BOOL:$<TARGET_PROPERTY:TRINEST_SHIPPED>>>:LINKER:-rpath,${PROJECT_BINARY_DIR}>")

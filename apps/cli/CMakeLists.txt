@@ -2,7 +2,7 @@ find_package(CLI11 REQUIRED)
 
 add_executable(trinest_cli)
 trinest_sources(trinest_cli ${CMAKE_CURRENT_SOURCE_DIR})
-set_target_properties(trinest_cli PROPERTIES OUTPUT_NAME trinest)
+set_target_properties(trinest_cli PROPERTIES OUTPUT_NAME trinest TRINEST_SHIPPED ON)
 target_include_directories(trinest_cli PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(trinest_cli PRIVATE trinest trinest_private CLI11::CLI11)
 # Nothing here is hot, and the parser and JSON templates are slow to optimise.

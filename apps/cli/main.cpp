@@ -1,4 +1,5 @@
 #include "command.hpp"
+#include "manual.hpp"
 
 #include "io/file.hpp"
 #include "trinest/core/threads.hpp"
@@ -53,6 +54,13 @@ void declare_command(CLI::App& program, const RegisteredCommand& entry, CommonOp
     options.add("--threads", common.threads, "Threads to use; all cores if not given");
 }
 
+/// A flag that prints a text made from the program's declarations, and ends the run.
+void declare_printout(CLI::App& program, const std::string& name,
+                      std::string (*make)(const CLI::App&), const std::string& help) {
+    const auto print = [&program, make] { throw CLI::CallForVersion(make(program), done); };
+    program.add_flag_callback(name, print, help);
+}
+
 int run_command(Command& command, const CommonOptions& common) {
     if (common.threads < 0)
         throw UsageError("--threads cannot be negative");
@@ -77,6 +85,8 @@ int run_program(int argc, char** argv) {
     program.footer("Examples:\n  trinest compress images/camera.png -e 10 -o camera.tnz\n"
                    "  trinest compress --help");
     program.require_subcommand(0, 1);
+    declare_printout(program, "--man-page", man_page, "Print the manual page, in roff");
+    declare_printout(program, "--completion", bash_completion, "Print the Bash completion script");
 
     auto& commands = registered_commands();
     std::sort(commands.begin(), commands.end(), [](const auto& a, const auto& b) {

@@ -5,6 +5,7 @@
 #include "io/image/opencv_bridge.hpp"
 
 #include <dlfcn.h>
+#include <link.h>
 
 #include <cstring>
 
@@ -13,23 +14,32 @@ namespace {
 
 namespace fs = std::filesystem;
 
-/// The folder of the program, or of the Python module, that this code is part of.
+/// The folder of the program, shared library or Python module that this code is part of.
 fs::path own_folder() {
     Dl_info found{};
-    dladdr(reinterpret_cast<void*>(&own_folder), &found);
+    link_map* loaded = nullptr;
+    dladdr1(reinterpret_cast<void*>(&own_folder), &found, reinterpret_cast<void**>(&loaded),
+            RTLD_DL_LINKMAP);
+    const bool is_program = loaded == nullptr || loaded->l_name[0] == '\0';
     std::error_code ignored;
-    const bool is_module =
-        found.dli_fname != nullptr && fs::path(found.dli_fname).extension() == ".so";
-    return fs::canonical(is_module ? found.dli_fname : "/proc/self/exe", ignored).parent_path();
+    return fs::canonical(is_program ? "/proc/self/exe" : loaded->l_name, ignored).parent_path();
+}
+
+/// In a build or a wheel the module is beside its user. Installed, it is in lib/trinest, which is
+/// seen from bin or lib, or from a multiarch folder. Failing those, the run path is searched.
+fs::path opencv_module_path() {
+    std::error_code ignored;
+    for (const char* relative : {".", "../lib/trinest", "../trinest"})
+        if (fs::path path = own_folder() / relative / opencv_module_name; fs::exists(path, ignored))
+            return path;
+    return opencv_module_name;
 }
 
 const OpenCvBridge& opencv_bridge() {
     static const OpenCvBridge* const bridge = [] {
-        // The empty folder leaves the search to the run path, which linking to trinest sets.
-        for (const fs::path& folder : {own_folder(), own_folder() / "../lib/trinest", fs::path()})
-            if (void* module = dlopen((folder / opencv_module_name).c_str(), RTLD_LAZY))
-                if (const void* symbol = dlsym(module, opencv_bridge_symbol))
-                    return static_cast<const OpenCvBridge*>(symbol);
+        if (void* module = dlopen(opencv_module_path().c_str(), RTLD_LAZY))
+            if (const void* symbol = dlsym(module, opencv_bridge_symbol))
+                return static_cast<const OpenCvBridge*>(symbol);
         throw InputError(std::string("this format needs OpenCV, which cannot be loaded: ") +
                          dlerror());
     }();
