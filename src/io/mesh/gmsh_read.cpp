@@ -1,0 +1,317 @@
+#include "io/mesh/formats.hpp"
+#include "io/mesh/scanner.hpp"
+#include "trinest/mesh/topology.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+#include <unordered_map>
+#include <utility>
+
+namespace trinest::io {
+namespace {
+
+struct GmshType {
+    Shape shape;
+    std::size_t nodes;
+};
+
+GmshType gmsh_type(std::int64_t code, std::int64_t element) {
+    static const std::map<std::int64_t, GmshType> types = {
+        {15, {Shape::point, 1}},         {1, {Shape::segment, 2}},
+        {8, {Shape::segment, 3}},        {26, {Shape::segment, 4}},
+        {27, {Shape::segment, 5}},       {2, {Shape::triangle, 3}},
+        {9, {Shape::triangle, 6}},       {20, {Shape::triangle, 9}},
+        {21, {Shape::triangle, 10}},     {23, {Shape::triangle, 15}},
+        {3, {Shape::quadrilateral, 4}},  {16, {Shape::quadrilateral, 8}},
+        {10, {Shape::quadrilateral, 9}}, {36, {Shape::quadrilateral, 16}},
+        {4, {Shape::tetrahedron, 4}},    {11, {Shape::tetrahedron, 10}},
+        {29, {Shape::tetrahedron, 20}},  {30, {Shape::tetrahedron, 35}}};
+    if (const auto found = types.find(code); found != types.end())
+        return found->second;
+    if (code == 5 || code == 12 || code == 17)
+        refuse_element(element, "a hexahedron");
+    if (code == 6 || code == 13 || code == 18)
+        refuse_element(element, "a prism");
+    if (code == 7 || code == 14 || code == 19)
+        refuse_element(element, "a pyramid");
+    refuse_element(element, fmt::format("of Gmsh's type {}", code));
+}
+
+/// Versions 2 and 4.1, as text or binary. Tags are the physical groups or, in a file that has
+/// none, the elementary entities.
+class GmshReader {
+public:
+    GmshReader(std::string_view bytes, MeshBuilder& builder) : in_(bytes), builder_(builder) {}
+
+    void read() {
+        while (in_.accept("$Comments"))
+            in_.skip_past("$EndComments");
+        in_.expect("$MeshFormat");
+        read_format();
+        while (!in_.at_end()) {
+            const std::string_view heading = in_.line();
+            if (!heading.starts_with('$'))
+                continue;
+            const std::string end = fmt::format("$End{}", heading.substr(1));
+            if (read_section(heading.substr(1)))
+                in_.expect(end);
+            else
+                in_.skip_past(end);
+        }
+        if (!has_physical_groups_)
+            builder_.set_tags(entities_);
+    }
+
+private:
+    void read_format() {
+        const double version = in_.real();
+        if (version != 4.1 && !(version >= 2 && version < 3))
+            in_.fail(fmt::format("Gmsh format {} is not supported; save as 2.2 or 4.1", version));
+        version_4_ = version == 4.1;
+        binary_ = in_.integer() != 0;
+        const std::int64_t width = in_.integer();
+        if (binary_ && width != 8 && !(width == 4 && version_4_))
+            in_.fail(fmt::format("numbers of {} bytes are not supported", width));
+        size_width_ = version_4_ ? static_cast<std::size_t>(width) : 4;
+        in_.line();
+        big_endian_ = binary_ && integer() != 1;
+        in_.expect("$EndMeshFormat");
+    }
+
+    bool read_section(std::string_view name) {
+        if (name == "PhysicalNames")
+            read_names();
+        else if (name == "Entities" && version_4_)
+            read_entities();
+        else if (name == "PartitionedEntities")
+            in_.fail("partitioned meshes are not supported; save the mesh whole");
+        else if (name == "Nodes")
+            read_nodes();
+        else if (name == "Elements")
+            version_4_ ? read_element_blocks() : read_element_list();
+        else if (name == "NodeData" || name == "ElementData")
+            read_data(name == "NodeData");
+        else
+            return false;
+        return true;
+    }
+
+    static std::string_view unquoted(std::string_view text) {
+        const bool quoted = text.size() >= 2 && text.front() == '"' && text.back() == '"';
+        return quoted ? text.substr(1, text.size() - 2) : text;
+    }
+
+    void read_names() {
+        for (std::size_t n = in_.count(); n > 0; --n) {
+            const std::int64_t dimension = in_.integer();
+            const std::int64_t tag = in_.integer();
+            builder_.name_tag(dimension, tag, unquoted(in_.line()));
+        }
+    }
+
+    void read_entities() {
+        const std::array counts = {count(), count(), count(), count()};
+        for (std::size_t dimension = 0; dimension < counts.size(); ++dimension) {
+            for (std::size_t i = 0; i < counts[dimension]; ++i) {
+                std::vector<std::int64_t>& groups = groups_[{dimension, integer()}];
+                skip_reals(dimension == 0 ? 3 : 6);
+                for (std::size_t n = count(); n > 0; --n)
+                    groups.push_back(std::abs(integer()));
+                for (std::size_t n = dimension == 0 ? 0 : count(); n > 0; --n)
+                    integer();
+            }
+        }
+    }
+
+    void read_nodes() {
+        if (version_4_) {
+            for (std::size_t blocks = block_count(); blocks > 0; --blocks)
+                read_node_block();
+        } else {
+            for (std::size_t n = text_count(); n > 0; --n) {
+                node_numbers_.push_back(integer());
+                builder_.add_point({real(), real(), real()});
+            }
+        }
+        builder_.number_points(node_numbers_);
+    }
+
+    void read_node_block() {
+        const std::int64_t dimension = integer();
+        integer();
+        const std::int64_t parameters = integer() != 0 ? dimension : 0;
+        const std::size_t nodes = count();
+        for (std::size_t i = 0; i < nodes; ++i)
+            node_numbers_.push_back(size());
+        for (std::size_t i = 0; i < nodes; ++i) {
+            builder_.add_point({real(), real(), real()});
+            skip_reals(parameters);
+        }
+    }
+
+    void read_element_blocks() {
+        for (std::size_t blocks = block_count(); blocks > 0; --blocks) {
+            const std::int64_t dimension = integer();
+            const std::int64_t entity = integer();
+            const std::int64_t type = integer();
+            const std::vector<std::int64_t>& groups = groups_[{dimension, entity}];
+            for (std::size_t n = count(); n > 0; --n) {
+                const std::int64_t number = size();
+                const Shape shape = read_element_nodes(type, number);
+                add_element({shape, nodes_, groups.empty() ? 0 : groups[0], number}, entity);
+                for (std::size_t i = 1; i < groups.size(); ++i)
+                    builder_.add_tag(groups[i]);
+            }
+        }
+    }
+
+    void read_element_list() {
+        for (std::size_t left = text_count(); left > 0;) {
+            if (!binary_) {
+                const std::int64_t number = integer();
+                const std::int64_t type = integer();
+                read_listed_element(number, type, integer());
+                --left;
+                continue;
+            }
+            const std::int64_t type = integer();
+            const std::size_t run = count();
+            const std::int64_t tags = integer();
+            if (run == 0 || run > left)
+                in_.fail("a block of elements has the wrong size");
+            for (std::size_t i = 0; i < run; ++i)
+                read_listed_element(integer(), type, tags);
+            left -= run;
+        }
+    }
+
+    void read_listed_element(std::int64_t number, std::int64_t type, std::int64_t tag_count) {
+        const std::int64_t group = tag_count > 0 ? integer() : 0;
+        const std::int64_t entity = tag_count > 1 ? integer() : 0;
+        for (std::int64_t i = 2; i < tag_count; ++i)
+            integer();
+        std::swap(nodes_, previous_nodes_);
+        const Shape shape = read_element_nodes(type, number);
+        // Version 2 repeats an element for each group that it is in.
+        if (nodes_ == previous_nodes_ && std::pair(type, group) != previous_kind_ &&
+            type == previous_kind_.first)
+            builder_.add_tag(group);
+        else
+            add_element({shape, nodes_, group, number}, entity);
+        previous_kind_ = {type, group};
+    }
+
+    Shape read_element_nodes(std::int64_t code, std::int64_t number) {
+        const GmshType type = gmsh_type(code, number);
+        nodes_.resize(type.nodes);
+        for (std::int64_t& node : nodes_)
+            node = size();
+        return type.shape;
+    }
+
+    void add_element(const Element& element, std::int64_t entity) {
+        builder_.add_element(element);
+        entities_.push_back(static_cast<double>(entity));
+        has_physical_groups_ = has_physical_groups_ || element.tag != 0;
+    }
+
+    /// Of several time steps, the last is kept. Values that are not given are NaN.
+    void read_data(bool on_nodes) {
+        std::vector<std::string_view> names(text_count());
+        for (std::string_view& name : names)
+            name = unquoted(in_.line());
+        for (std::size_t n = in_.count(); n > 0; --n)
+            in_.real();
+        std::vector<std::int64_t> header(in_.count());
+        for (std::int64_t& value : header)
+            value = in_.integer();
+        in_.line();
+        if (header.size() < 3 || header[1] < 1 || header[1] > 9)
+            in_.fail("a data section needs a count, and from 1 to 9 components");
+
+        Field field{std::string(names.empty() ? "data" : names[0]),
+                    static_cast<std::size_t>(header[1])};
+        const std::size_t items =
+            on_nodes ? builder_.point_count() : builder_.element_numbers().size();
+        field.values.resize(items * field.components, NAN);
+        for (std::size_t n = in_.checked_count(header[2]); n > 0; --n) {
+            const Index item =
+                on_nodes ? builder_.point_numbered(integer()) : element_numbered(integer());
+            for (std::size_t c = 0; c < field.components; ++c)
+                if (const double value = real(); item != no_index)
+                    field.values[item * field.components + c] = value;
+        }
+        std::vector<Field>& fields = on_nodes ? builder_.point_fields : builder_.element_fields;
+        if (std::erase_if(fields, [&](const Field& old) { return old.name == field.name; }) > 0 &&
+            !std::exchange(told_of_steps_, true))
+            builder_.notices.emplace_back("kept only the last step of fields that have several");
+        fields.push_back(std::move(field));
+    }
+
+    Index element_numbered(std::int64_t number) {
+        const auto numbers = builder_.element_numbers();
+        for (; indexed_elements_ < numbers.size(); ++indexed_elements_)
+            elements_[numbers[indexed_elements_]] = indexed_elements_;
+        const auto found = elements_.find(number);
+        return found == elements_.end() ? no_index : found->second;
+    }
+
+    std::int64_t whole(std::size_t width) {
+        return binary_ ? whole_number(
+                             in_.binary({NumberType::Kind::signed_integer, width}, big_endian_))
+                       : in_.integer();
+    }
+    std::int64_t integer() { return whole(4); }
+    std::int64_t size() { return whole(size_width_); }
+    std::size_t count() { return in_.checked_count(size()); }
+    double real() { return binary_ ? in_.binary({}, big_endian_) : in_.real(); }
+
+    void skip_reals(std::int64_t n) {
+        for (; n > 0; --n)
+            real();
+    }
+
+    /// A count on a line of its own, which is text even in a binary file.
+    std::size_t text_count() {
+        const std::size_t n = in_.count();
+        in_.line();
+        return n;
+    }
+
+    /// Passes over the total and the range of numbers that follow it.
+    std::size_t block_count() {
+        const std::size_t blocks = count();
+        for (int i = 0; i < 3; ++i)
+            size();
+        return blocks;
+    }
+
+    Scanner in_;
+    MeshBuilder& builder_;
+    bool version_4_ = false;
+    bool binary_ = false;
+    bool big_endian_ = false;
+    std::size_t size_width_ = 4;
+    /// The physical groups of each entity, by its dimension and number.
+    std::map<std::pair<std::int64_t, std::int64_t>, std::vector<std::int64_t>> groups_;
+    bool has_physical_groups_ = false;
+    bool told_of_steps_ = false;
+    std::vector<double> entities_;
+    std::vector<std::int64_t> node_numbers_;
+    std::unordered_map<std::int64_t, Index> elements_;
+    Index indexed_elements_ = 0;
+    std::vector<std::int64_t> nodes_;
+    std::vector<std::int64_t> previous_nodes_;
+    std::pair<std::int64_t, std::int64_t> previous_kind_;
+};
+
+} // namespace
+
+void read_gmsh(std::string_view bytes, MeshBuilder& builder) {
+    GmshReader(bytes, builder).read();
+}
+
+} // namespace trinest::io
