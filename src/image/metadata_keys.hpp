@@ -14,6 +14,8 @@ inline const std::string png_prefix = "png/";
 inline const std::string tiff_prefix = "tiff/";
 /// Present if colour has been multiplied by alpha.
 inline const std::string premultiplied_key = "premultiplied";
+/// Present if the first three of several bands are red, green and blue.
+inline const std::string rgb_bands_key = "rgb-bands";
 
 enum GeoTag : std::uint32_t {
     pixel_scale_tag = 33550,

@@ -32,7 +32,7 @@ Image read_image(const std::filesystem::path& path, const ImageReadOptions& opti
 void write_image(const std::filesystem::path& path, const Image& image,
                  const ImageWriteOptions& options = {});
 
-/// The same by rows. PNG, PNM, TIFF and JPEG files need not fit in memory, unless they are
+/// The same by rows. PNG, PNM, TIFF, JPEG and BMP files need not fit in memory, unless they are
 /// interlaced or turned.
 std::unique_ptr<RowSource> open_image(const std::filesystem::path& path,
                                       const ImageReadOptions& options = {});

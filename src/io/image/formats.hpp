@@ -57,6 +57,14 @@ void check_plausible(const ImageInfo& info, std::FILE* file, double most_samples
 /// The whole of a file from `open_input`.
 std::string contents_of(std::FILE* file);
 
+/// The number in up to four bytes.
+inline std::uint32_t little_endian(std::string_view bytes) {
+    std::uint32_t number = 0;
+    for (std::size_t i = 0; i < bytes.size(); ++i)
+        number |= std::uint32_t{static_cast<std::uint8_t>(bytes[i])} << 8 * i;
+    return number;
+}
+
 /// Turns and mirrors an image by its EXIF or TIFF orientation, 1 to 8.
 std::unique_ptr<RowSource> upright(std::unique_ptr<RowSource> rows, int orientation);
 /// The orientation in a block of EXIF data, or 1.
@@ -67,6 +75,7 @@ std::unique_ptr<RowSource> open_tiff(FileHandle file, const ImageReadOptions& op
 std::unique_ptr<RowSource> open_pnm(FileHandle file, const ImageReadOptions& options);
 std::unique_ptr<RowSource> open_jpeg(FileHandle file, const ImageReadOptions& options);
 std::unique_ptr<RowSource> open_gif(FileHandle file, const ImageReadOptions& options);
+std::unique_ptr<RowSource> open_bmp(FileHandle file, const ImageReadOptions& options);
 std::unique_ptr<RowSource> open_with_opencv(FileHandle file, const ImageReadOptions& options);
 
 /// The bits of a sample in a PNG file.

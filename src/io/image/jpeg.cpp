@@ -3,6 +3,7 @@
 
 #include "image/metadata_keys.hpp"
 #include "io/image/formats.hpp"
+#include "io/image/resolution.hpp"
 
 #include <jpeglib.h>
 // jerror.h needs the types of jpeglib.h.
@@ -58,6 +59,7 @@ public:
             tell(options.notice, "CMYK was converted to RGB");
         else
             read_profile();
+        read_resolution();
         for (jpeg_saved_marker_ptr marker = jpeg.marker_list; marker != nullptr;
              marker = marker->next)
             if (const std::string_view data(reinterpret_cast<const char*>(marker->data),
@@ -81,6 +83,13 @@ private:
             return;
         const std::unique_ptr<JOCTET, void (*)(void*)> owner(profile, std::free);
         info_.metadata[image::icc_key].assign(profile, profile + size);
+    }
+
+    void read_resolution() {
+        enum Unit { none, inch, centimetre };
+        const double scale = jpeg.density_unit == centimetre ? centimetres_per_inch : 1;
+        if (jpeg.density_unit != none)
+            set_dots_per_inch(info_.metadata, {scale * jpeg.X_density, scale * jpeg.Y_density});
     }
 
     void read_row(int y, std::span<std::byte> row) override {

@@ -1,4 +1,4 @@
-// BMP, WebP and the other formats that OpenCV knows.
+// WebP, JPEG 2000 and the other formats that OpenCV knows.
 
 #include "image/metadata_keys.hpp"
 #include "io/image/formats.hpp"
@@ -6,8 +6,6 @@
 
 #include <dlfcn.h>
 #include <link.h>
-
-#include <cstring>
 
 namespace trinest::io {
 namespace {
@@ -46,17 +44,10 @@ const OpenCvBridge& opencv_bridge() {
     return *bridge;
 }
 
-std::uint32_t word_at(std::string_view bytes, std::size_t offset) {
-    std::uint32_t word = 0;
-    if (offset + sizeof word <= bytes.size())
-        std::memcpy(&word, &bytes[offset], sizeof word);
-    return word;
-}
-
 /// The data of a chunk of a WebP file, which OpenCV passes over.
 std::optional<std::string_view> webp_chunk(std::string_view file, std::string_view name) {
     for (std::size_t at = 12; file.starts_with("RIFF") && at + 8 <= file.size();) {
-        const std::size_t size = word_at(file, at + 4);
+        const std::size_t size = little_endian(file.substr(at + 4, 4));
         if (file.substr(at, 4) == name)
             return file.substr(at + 8, size);
         at += 8 + size + size % 2;
@@ -64,16 +55,17 @@ std::optional<std::string_view> webp_chunk(std::string_view file, std::string_vi
     return std::nullopt;
 }
 
-/// OpenCV sets a BMP's memory aside before it looks for the pixels.
-void check_bmp_size(std::string_view bytes, std::FILE* file) {
-    constexpr std::uint32_t windows_header = 40;
-    if (!bytes.starts_with("BM") || word_at(bytes, 14) < windows_header)
-        return;
-    const auto side = [&](std::size_t offset) {
-        const std::int64_t size = static_cast<std::int32_t>(word_at(bytes, offset));
-        return static_cast<int>(std::min<std::int64_t>(std::abs(size), 0x7fffffff));
-    };
-    check_plausible({.width = side(18), .height = side(22)}, file, 1 << 14);
+/// White in a JPEG 2000 file whose samples do not fill their type, which OpenCV does not tell.
+std::optional<int> jpeg2000_white(std::string_view file, const ImageInfo& info) {
+    constexpr std::size_t depth_offset = 42;
+    const std::size_t stream = file.find("\xff\x4f\xff\x51");
+    const bool is_jpeg2000 = stream == 0 || file.substr(4).starts_with("jP  ");
+    if (!is_jpeg2000 || stream == std::string_view::npos || stream + depth_offset >= file.size())
+        return std::nullopt;
+    const std::size_t bits = 1 + little_endian(file.substr(stream + depth_offset, 1));
+    if (info.lowest() < 0 || bits >= 8 * sample_size(info.type))
+        return std::nullopt;
+    return (1 << bits) - 1;
 }
 
 class OpenCvWriter final : public RowWriter {
@@ -105,14 +97,18 @@ std::unique_ptr<RowSource> open_with_opencv(FileHandle file, const ImageReadOpti
     if (file_size(file.get()) > std::numeric_limits<int>::max())
         throw InputError("a file of this format is past the limit of 2 GiB");
     const std::string bytes = contents_of(file.get());
-    check_bmp_size(bytes, file.get());
     if (webp_chunk(bytes, "ANIM"))
         throw InputError("an animated WebP file cannot be read");
 
     Image image;
-    if (!opencv_bridge().decode(
-            bytes, [&](const ImageInfo& info) { return (image = Image(info)).bytes().data(); }))
-        throw InputError("the image file is damaged or cut short");
+    const auto allocate = [&](ImageInfo info) {
+        info.max_value = jpeg2000_white(bytes, info);
+        image = Image(std::move(info));
+        return image.bytes().data();
+    };
+    if (!opencv_bridge().decode(bytes, allocate))
+        throw InputError(
+            "the image file is damaged, cut short, or of a kind that OpenCV cannot read");
     if (const auto profile = webp_chunk(bytes, "ICCP"))
         image.metadata()[image::icc_key] = *profile;
     return upright(rows_of(std::move(image)),

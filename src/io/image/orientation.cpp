@@ -1,4 +1,5 @@
 #include "io/image/formats.hpp"
+#include "io/image/resolution.hpp"
 
 #include <cstring>
 
@@ -14,8 +15,11 @@ std::unique_ptr<RowSource> upright(std::unique_ptr<RowSource> rows, int orientat
 
     const Image stored = read_all_rows(*rows);
     ImageInfo info = stored.info();
-    if (transposed)
+    if (transposed) {
         std::swap(info.width, info.height);
+        if (const std::optional<Resolution> dots = dots_per_inch(info.metadata))
+            set_dots_per_inch(info.metadata, {dots->down, dots->across});
+    }
     Image shown(info);
     const std::size_t pixel_bytes = info.row_bytes() / info.width;
     std::byte* next = shown.bytes().data();

@@ -30,7 +30,7 @@ constexpr std::array<Signature, 14> signatures{{
     {"MM\0+"sv, open_tiff},
     {"\xff\xd8\xff", open_jpeg},
     {"GIF8", open_gif},
-    {"BM", open_with_opencv},
+    {"BM", open_bmp},
     {"RIFF????WEBP", open_with_opencv},
     {"????jP  ", open_with_opencv},
     {"\xff\x4f\xff\x51", open_with_opencv},

@@ -1,6 +1,7 @@
 #include "io/image/tiff_handle.hpp"
 
 #include "image/metadata_keys.hpp"
+#include "io/image/resolution.hpp"
 #include "trinest/core/limits.hpp"
 
 #include <fmt/core.h>
@@ -110,6 +111,11 @@ void TiffHandle::read_description(ImageInfo& info) const {
         if (std::string values = read_array(tiff_, kept); !values.empty())
             info.metadata[image::tiff_key(kept.tag)] = std::move(values);
     info.nodata = parse_nodata(read_array(tiff_, nodata_tag), info);
+    if (const auto unit = field<std::uint16_t>(TIFFTAG_RESOLUTIONUNIT); unit != RESUNIT_NONE) {
+        const double scale = unit == RESUNIT_CENTIMETER ? centimetres_per_inch : 1;
+        set_dots_per_inch(info.metadata, {scale * field<float>(TIFFTAG_XRESOLUTION),
+                                          scale * field<float>(TIFFTAG_YRESOLUTION)});
+    }
 }
 
 void TiffHandle::write_description(const ImageInfo& info) const {
@@ -122,6 +128,11 @@ void TiffHandle::write_description(const ImageInfo& info) const {
             write_array(tiff_, kept, found->second);
     if (info.nodata)
         write_array(tiff_, nodata_tag, fmt::format("{}", *info.nodata));
+    if (const std::optional<Resolution> dots = dots_per_inch(info.metadata)) {
+        TIFFSetField(tiff_, TIFFTAG_RESOLUTIONUNIT, RESUNIT_INCH);
+        TIFFSetField(tiff_, TIFFTAG_XRESOLUTION, dots->across);
+        TIFFSetField(tiff_, TIFFTAG_YRESOLUTION, dots->down);
+    }
 }
 
 } // namespace trinest::io

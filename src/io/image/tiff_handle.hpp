@@ -27,7 +27,7 @@ public:
         return fallback;
     }
 
-    /// The colour profile, the georeferencing and the no-data value.
+    /// The colour profile, the resolution, the georeferencing and the no-data value.
     void read_description(ImageInfo& info) const;
     void write_description(const ImageInfo& info) const;
 

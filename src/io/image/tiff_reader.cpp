@@ -1,5 +1,6 @@
 #include "image/metadata_keys.hpp"
 #include "io/image/formats.hpp"
+#include "io/image/tiff_colours.hpp"
 #include "io/image/tiff_handle.hpp"
 #include "io/image/tiff_samples.hpp"
 #include "trinest/core/limits.hpp"
@@ -9,7 +10,6 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <numeric>
 
 namespace trinest::io {
 namespace {
@@ -50,10 +50,22 @@ public:
     }
     int compression() const { return number(TIFFTAG_COMPRESSION); }
 
-    /// Whether the samples are grey, RGB, bands or a palette's indices as they come.
-    bool is_direct() const {
-        return photometric() <= PHOTOMETRIC_PALETTE ||
-               (photometric() == PHOTOMETRIC_YCBCR && compression() == COMPRESSION_JPEG);
+    /// The channels that make a colour, or 0 if libtiff has to convert the colours itself.
+    int colour_channels() const {
+        switch (photometric()) {
+        case PHOTOMETRIC_MINISWHITE:
+        case PHOTOMETRIC_MINISBLACK:
+        case PHOTOMETRIC_PALETTE:
+            return 1;
+        case PHOTOMETRIC_RGB:
+            return 3;
+        case PHOTOMETRIC_YCBCR:
+            return compression() == COMPRESSION_JPEG ? 3 : 0;
+        case PHOTOMETRIC_SEPARATED:
+            return 4;
+        default:
+            return 0;
+        }
     }
 
     ImageInfo shape() const {
@@ -108,14 +120,13 @@ private:
         std::uint16_t count = 0;
         const std::uint16_t* extras = nullptr;
         TIFFGetField(page_->tiff, TIFFTAG_EXTRASAMPLES, &count, &extras);
-        const int colours =
-            page_->photometric() == PHOTOMETRIC_RGB || page_->photometric() == PHOTOMETRIC_YCBCR
-                ? 3
-                : 1;
+        const int colours = page_->colour_channels();
         // Writers often leave the fourth channel of RGBA undeclared.
         const bool has_alpha = info_.channels == colours + 1 &&
                                (count > 0 ? extras[0] != EXTRASAMPLE_UNSPECIFIED : colours == 3);
         info_.bands = info_.channels != colours && !has_alpha;
+        if (info_.bands && colours == 3 && info_.channels > 3)
+            info_.metadata[image::rgb_bands_key] = "";
         if (has_alpha && count > 0 && extras[0] == EXTRASAMPLE_ASSOCALPHA)
             info_.metadata[image::premultiplied_key] = "";
     }
@@ -176,53 +187,6 @@ private:
     std::vector<std::byte> band_;
 };
 
-/// Looks the first channel up in a table: a palette, or the greys of a min-is-white file.
-class LookedUpRows final : public RowReader {
-public:
-    LookedUpRows(std::unique_ptr<RowSource> stored, std::vector<std::uint16_t> table, int width)
-        : stored_(std::move(stored)), table_(std::move(table)), entry_width_(width),
-          stored_row_(stored_->info().row_bytes()) {
-        info_ = stored_->info();
-        info_.channels += width - 1;
-        if (width == 3) {
-            info_.type = SampleType::uint8;
-            info_.max_value.reset();
-            info_.nodata.reset();
-        } else if (info_.nodata) {
-            info_.nodata = info_.highest() - *info_.nodata;
-        }
-    }
-
-private:
-    template <class From, class To>
-    void look_up(std::span<std::byte> row) const {
-        const auto* from = reinterpret_cast<const From*>(stored_row_.data());
-        auto* to = reinterpret_cast<To*>(row.data());
-        const int others = stored_->info().channels - 1;
-        for (int x = 0; x < info_.width; ++x, from += 1 + others) {
-            for (int k = 0; k < entry_width_; ++k)
-                *to++ = static_cast<To>(table_[from[0] * entry_width_ + k]);
-            for (int k = 1; k <= others; ++k)
-                *to++ = static_cast<To>(from[k]);
-        }
-    }
-
-    void read_row(int, std::span<std::byte> row) override {
-        stored_->read(stored_row_);
-        if (stored_->info().type == SampleType::uint8)
-            look_up<std::uint8_t, std::uint8_t>(row);
-        else if (info_.type == SampleType::uint8)
-            look_up<std::uint16_t, std::uint8_t>(row);
-        else
-            look_up<std::uint16_t, std::uint16_t>(row);
-    }
-
-    std::unique_ptr<RowSource> stored_;
-    std::vector<std::uint16_t> table_;
-    int entry_width_;
-    std::vector<std::byte> stored_row_;
-};
-
 std::vector<std::uint16_t> read_palette(const TiffPage& page, const ImageInfo& stored,
                                         const ImageReadOptions& options) {
     std::array<const std::uint16_t*, 3> columns{};
@@ -250,20 +214,28 @@ std::unique_ptr<RowSource> direct_rows(const std::shared_ptr<TiffPage>& page,
     const ImageInfo& info = rows->info();
     if (page->photometric() == PHOTOMETRIC_PALETTE) {
         std::vector<std::uint16_t> palette = read_palette(*page, info, options);
-        return std::make_unique<LookedUpRows>(std::move(rows), std::move(palette), 3);
+        return through_palette(std::move(rows), std::move(palette));
     }
-    if (page->photometric() != PHOTOMETRIC_MINISWHITE || info.lowest() < 0)
-        return rows;
-    std::vector<std::uint16_t> greys(static_cast<std::size_t>(info.highest()) + 1);
-    std::iota(greys.rbegin(), greys.rend(), 0);
-    return std::make_unique<LookedUpRows>(std::move(rows), std::move(greys), 1);
+    const bool is_unsigned = info.lowest() == 0;
+    if (page->photometric() == PHOTOMETRIC_SEPARATED) {
+        if (!is_unsigned || info.channels < 4)
+            throw InputError("a TIFF file of inks can be read only as unsigned CMYK");
+        tell(options.notice, "CMYK was converted to RGB");
+        return cmyk_to_rgb(std::move(rows));
+    }
+    if (page->photometric() == PHOTOMETRIC_MINISWHITE) {
+        if (is_unsigned)
+            return with_black_as_zero(std::move(rows));
+        tell(options.notice,
+             "the samples are kept as they are, though the file shows the least as white");
+    }
+    return rows;
 }
 
-/// CMYK, Lab and subsampled colour, which libtiff converts to 8-bit RGB.
+/// Lab and subsampled colour, which libtiff converts to 8-bit RGB.
 std::unique_ptr<RowSource> converted_rows(const TiffPage& page, const ImageReadOptions& options) {
     ImageInfo info = page.shape();
-    if (page.number(TIFFTAG_BITSPERSAMPLE) != 8 ||
-        info.channels > (page.photometric() == PHOTOMETRIC_SEPARATED ? 4 : 3))
+    if (page.number(TIFFTAG_BITSPERSAMPLE) != 8 || info.channels > 3)
         throw InputError(
             "this TIFF colour space can be read only at 8 bits and without extra channels");
     info.channels = 3;
@@ -283,7 +255,8 @@ std::unique_ptr<RowSource> converted_rows(const TiffPage& page, const ImageReadO
 
 std::unique_ptr<RowSource> open_tiff(FileHandle file, const ImageReadOptions& options) {
     const auto page = std::make_shared<TiffPage>(std::move(file), options);
-    return upright(page->is_direct() ? direct_rows(page, options) : converted_rows(*page, options),
+    return upright(page->colour_channels() > 0 ? direct_rows(page, options)
+                                               : converted_rows(*page, options),
                    page->number(TIFFTAG_ORIENTATION));
 }
 

@@ -19,6 +19,17 @@ double stored_as(const std::byte* stored, std::size_t index) {
     return value;
 }
 
+/// IEEE 754's binary16.
+double half_float(unsigned bits) {
+    const int exponent = static_cast<int>(bits >> 10 & 0x1f);
+    const unsigned fraction = bits & 0x3ff;
+    double size =
+        exponent == 0 ? std::ldexp(fraction, -24) : std::ldexp(fraction + 0x400, exponent - 25);
+    if (exponent == 0x1f)
+        size = fraction == 0 ? INFINITY : NAN;
+    return bits >= 0x8000 ? -size : size;
+}
+
 } // namespace
 
 TiffSamples::TiffSamples(int bits, int format) : bits_(bits), format_(format) {
@@ -29,7 +40,7 @@ TiffSamples::TiffSamples(int bits, int format) : bits_(bits), format_(format) {
         type_ = SampleType::int16;
     else if ((is_unsigned || format == SAMPLEFORMAT_INT) && bits == 32)
         type_ = SampleType::int32;
-    else if (format != SAMPLEFORMAT_IEEEFP || (bits != 32 && bits != 64))
+    else if (format != SAMPLEFORMAT_IEEEFP || (bits != 16 && bits != 32 && bits != 64))
         throw InputError(fmt::format("{}-bit {} TIFF samples cannot be read", bits,
                                      format == SAMPLEFORMAT_IEEEFP ? "float"
                                      : format > SAMPLEFORMAT_VOID  ? "complex"
@@ -45,6 +56,8 @@ double TiffSamples::value_at(const std::byte* stored, std::size_t index) const {
         return stored_as<double>(stored, index);
     if (bits_ == 32)
         return stored_as<std::uint32_t>(stored, index);
+    if (bits_ == 16)
+        return half_float(static_cast<unsigned>(stored_as<std::uint16_t>(stored, index)));
     if (bits_ == 8)
         return stored_as<std::int8_t>(stored, index);
     unsigned value = 0;

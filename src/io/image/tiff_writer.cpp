@@ -43,7 +43,10 @@ private:
     }
 
     void describe_channels() const {
-        const bool is_colour = !info_.bands && (info_.channels == 3 || info_.channels == 4);
+        const bool is_colour =
+            info_.bands || info_.channels > 4
+                ? info_.channels > 3 && info_.metadata.contains(image::rgb_bands_key)
+                : info_.channels >= 3;
         TIFFSetField(tiff_, TIFFTAG_PHOTOMETRIC,
                      is_colour ? PHOTOMETRIC_RGB : PHOTOMETRIC_MINISBLACK);
         std::vector<std::uint16_t> extras(info_.channels - (is_colour ? 3 : 1),

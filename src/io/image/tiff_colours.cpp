@@ -1,0 +1,101 @@
+#include "io/image/tiff_colours.hpp"
+
+#include "image/metadata_keys.hpp"
+#include "io/image/formats.hpp"
+
+#include <algorithm>
+
+namespace trinest::io {
+namespace {
+
+/// Has `convert` turn each stored pixel into a shown one. Both are uint8 or uint16.
+template <class Convert>
+class ConvertedRows final : public RowReader {
+public:
+    ConvertedRows(std::unique_ptr<RowSource> stored, ImageInfo shown, Convert convert)
+        : stored_(std::move(stored)), convert_(std::move(convert)),
+          stored_row_(stored_->info().row_bytes()) {
+        info_ = std::move(shown);
+    }
+
+private:
+    template <class From, class To>
+    void convert_row(std::span<std::byte> row) const {
+        const std::size_t stored_channels = stored_->info().channels;
+        const auto* from = reinterpret_cast<const From*>(stored_row_.data());
+        auto* to = reinterpret_cast<To*>(row.data());
+        for (int x = 0; x < info_.width; ++x)
+            convert_(std::span(from + x * stored_channels, stored_channels),
+                     to + x * info_.channels);
+    }
+
+    void read_row(int, std::span<std::byte> row) override {
+        stored_->read(stored_row_);
+        if (stored_->info().type == SampleType::uint8)
+            convert_row<std::uint8_t, std::uint8_t>(row);
+        else if (info_.type == SampleType::uint8)
+            convert_row<std::uint16_t, std::uint8_t>(row);
+        else
+            convert_row<std::uint16_t, std::uint16_t>(row);
+    }
+
+    std::unique_ptr<RowSource> stored_;
+    Convert convert_;
+    std::vector<std::byte> stored_row_;
+};
+
+template <class Convert>
+std::unique_ptr<RowSource> converting(std::unique_ptr<RowSource> stored, ImageInfo shown,
+                                      Convert convert) {
+    return std::make_unique<ConvertedRows<Convert>>(std::move(stored), std::move(shown),
+                                                    std::move(convert));
+}
+
+} // namespace
+
+std::unique_ptr<RowSource> through_palette(std::unique_ptr<RowSource> stored,
+                                           std::vector<std::uint16_t> palette) {
+    ImageInfo info = stored->info();
+    // The index that means no data has a colour like any other, so it becomes transparent.
+    const std::optional<double> missing = info.channels == 1 ? info.nodata : std::nullopt;
+    info.channels += missing ? 3 : 2;
+    info.type = SampleType::uint8;
+    info.max_value.reset();
+    info.nodata.reset();
+    const auto look_up = [palette = std::move(palette), missing](auto pixel, auto* shown) {
+        std::copy_n(&palette[3 * pixel[0]], 3, shown);
+        std::copy(pixel.begin() + 1, pixel.end(), shown + 3);
+        if (missing)
+            shown[3] = pixel[0] == *missing ? 0 : 255;
+    };
+    return converting(std::move(stored), std::move(info), look_up);
+}
+
+std::unique_ptr<RowSource> with_black_as_zero(std::unique_ptr<RowSource> min_is_white) {
+    ImageInfo info = min_is_white->info();
+    if (info.nodata)
+        info.nodata = info.highest() - *info.nodata;
+    const auto invert = [white = static_cast<unsigned>(info.highest())]<class T>(auto pixel,
+                                                                                 T* shown) {
+        std::copy(pixel.begin(), pixel.end(), shown);
+        shown[0] = static_cast<T>(white - pixel[0]);
+    };
+    return converting(std::move(min_is_white), std::move(info), invert);
+}
+
+std::unique_ptr<RowSource> cmyk_to_rgb(std::unique_ptr<RowSource> inks) {
+    ImageInfo info = inks->info();
+    --info.channels;
+    info.nodata.reset();
+    info.metadata.erase(image::icc_key);
+    const auto mix = [white = static_cast<unsigned>(info.highest())]<class T>(auto pixel,
+                                                                              T* shown) {
+        for (std::size_t c = 0; c < 3; ++c)
+            shown[c] =
+                static_cast<T>(((white - pixel[c]) * (white - pixel[3]) + white / 2) / white);
+        std::copy(pixel.begin() + 4, pixel.end(), shown + 3);
+    };
+    return converting(std::move(inks), std::move(info), mix);
+}
+
+} // namespace trinest::io
