@@ -2,7 +2,9 @@
 #include "figures.hpp"
 #include "image/metadata_keys.hpp"
 #include "io/file.hpp"
+#include "mesh_figures.hpp"
 #include "trinest/image/georeference.hpp"
+#include "trinest/io/mesh_file.hpp"
 #include "trinest/io/raster_file.hpp"
 
 #include <fmt/core.h>
@@ -65,19 +67,25 @@ public:
 
     void run(Session& session) override {
         Json json{{"file", path_}};
-        const std::string text = is_tnz_file(path_) ? describe_tnz(path_, json)
-                                                    : describe_image_file(path_, session, json);
+        const std::string text = describe_file(session, json);
         session.result(json, path_ + '\n' + text);
     }
 
 private:
+    std::string describe_file(Session& session, Json& json) const {
+        if (is_mesh_file(path_))
+            return describe_mesh(read_mesh(path_, session.warnings()), json);
+        return is_tnz_file(path_) ? describe_tnz(path_, json)
+                                  : describe_image_file(path_, session, json);
+    }
+
     std::string path_;
 };
 
 const Registration<Info> info_command({"info",
                                        Topic::images,
                                        "Describe an image, a .tnz file or a mesh",
-                                       {"trinest info camera.tnz"}});
+                                       {"trinest info camera.tnz", "trinest info plate.msh"}});
 
 } // namespace
 } // namespace trinest::cli

@@ -1,0 +1,23 @@
+#pragma once
+
+#include "session.hpp"
+#include "trinest/nested/hierarchy.hpp"
+
+namespace trinest::cli {
+
+/// What `refine` and `derefine` do with their hierarchy once they have changed it.
+class HierarchyResult {
+public:
+    /// Notes the sizes before the change.
+    explicit HierarchyResult(const Hierarchy& before)
+        : nodes_before_(before.node_count()), cells_before_(before.leaf_count()) {}
+
+    /// Writes the mesh, with its hierarchy where the format can hold one, and reports the sizes.
+    void deliver(Session& session, Hierarchy hierarchy, const std::filesystem::path& output) const;
+
+private:
+    std::size_t nodes_before_;
+    std::size_t cells_before_;
+};
+
+} // namespace trinest::cli
