@@ -29,7 +29,7 @@ Mesh read_mesh(const std::filesystem::path& path, const Notice& notice = {},
 /// Throws InputError unless `write_mesh` knows the extension. Call it before long work.
 void check_mesh_output(const std::filesystem::path& path);
 
-/// The file appears whole or not at all.
+/// The file appears whole or not at all. `.svg` and `.png` give a picture, as `write_picture` does.
 void write_mesh(const std::filesystem::path& path, const Mesh& mesh, const Notice& notice = {});
 
 /// Time steps for ParaView: NAME.pvd, which lists NAME_0000.vtu and so on beside it.

@@ -2,6 +2,7 @@
 
 #include "io/mesh/formats.hpp"
 #include "io/text.hpp"
+#include "trinest/io/picture.hpp"
 #include "trinest/mesh/topology.hpp"
 #include "trinest/mesh/validity.hpp"
 
@@ -40,6 +41,10 @@ const MeshFormat* mesh_format_of(const std::filesystem::path& path) {
 
 bool is_node_file(const std::filesystem::path& path) {
     return io::extension_of(path) == ".node" || io::extension_of(path) == ".ele";
+}
+
+bool is_picture_file(const std::filesystem::path& path) {
+    return io::extension_of(path) == ".svg" || io::extension_of(path) == ".png";
 }
 
 Notice naming_notices(const std::filesystem::path& path, const Notice& notice) {
@@ -102,9 +107,10 @@ Mesh read_mesh(const std::filesystem::path& path, const Notice& notice, MeshChec
 }
 
 void check_mesh_output(const std::filesystem::path& path) {
-    if (mesh_format_of(path) == nullptr && !is_node_file(path))
-        throw InputError(io::with_file_name(path, "a mesh to write must end in .vtu, .msh, .vtk, "
-                                                  ".mesh, .node, .obj, .ply, .stl or .glb"));
+    if (mesh_format_of(path) == nullptr && !is_node_file(path) && !is_picture_file(path))
+        throw InputError(io::with_file_name(path,
+                                            "a mesh to write must end in .vtu, .msh, .vtk, "
+                                            ".mesh, .node, .obj, .ply, .stl, .glb, .svg or .png"));
 }
 
 void write_mesh(const std::filesystem::path& path, const Mesh& mesh, const Notice& notice) {
@@ -113,7 +119,10 @@ void write_mesh(const std::filesystem::path& path, const Mesh& mesh, const Notic
         check_structure(mesh);
         if (mesh.cells.size() == 0)
             throw InputError("the mesh has no cells to write");
-        write_in_format(path, mesh, naming_notices(path, notice));
+        if (is_picture_file(path))
+            write_picture(path, mesh);
+        else
+            write_in_format(path, mesh, naming_notices(path, notice));
     });
 }
 

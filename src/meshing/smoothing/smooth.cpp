@@ -1,7 +1,7 @@
 #include "trinest/meshing/smooth.hpp"
 
+#include "meshing/cell_locator.hpp"
 #include "meshing/smoothing/relaxation.hpp"
-#include "meshing/smoothing/resample.hpp"
 #include "trinest/core/error.hpp"
 #include "trinest/mesh/geometry.hpp"
 #include "trinest/mesh/validity.hpp"
@@ -39,10 +39,11 @@ void check_smoothable(const Mesh& mesh) {
 }
 
 int move_nodes(Mesh& mesh, const SmoothOptions& options, bool valid) {
-    const std::vector<Point> former_points = mesh.points;
+    if (!valid || mesh.point_fields.empty())
+        return meshing::relax_nodes(mesh, options);
+    const Mesh former = mesh;
     const int sweeps = meshing::relax_nodes(mesh, options);
-    if (valid)
-        meshing::resample_point_fields(mesh, former_points);
+    mesh.point_fields = meshing::point_fields_on(mesh, former, meshing::CellLocator(former));
     return sweeps;
 }
 

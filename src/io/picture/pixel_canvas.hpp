@@ -1,0 +1,35 @@
+#pragma once
+
+#include "io/picture/canvas.hpp"
+#include "trinest/image/image.hpp"
+
+#include <vector>
+
+namespace trinest::picture {
+
+/// Antialiases by taking several samples in each pixel, which leaves no seams between polygons.
+class PixelCanvas final : public Canvas {
+public:
+    PixelCanvas(int width, int height);
+
+    void fill(std::span<const Spot> polygon, Colour colour) override;
+    void line(Spot from, Spot to, const Pen& pen) override;
+    void text(Spot start, std::string_view words) override;
+
+    /// 8-bit RGB.
+    Image finish() const;
+
+private:
+    /// Calls `visit(sample, nearness)` for each sample within a convex polygon.
+    template <class Visit>
+    void scan(std::span<const Spot> polygon, const Visit& visit) const;
+
+    /// Samples along each side of a pixel.
+    int density_;
+    int columns_;
+    int rows_;
+    std::vector<Colour> colours_;
+    std::vector<float> nearness_;
+};
+
+} // namespace trinest::picture
