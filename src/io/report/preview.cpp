@@ -13,7 +13,7 @@ namespace {
 constexpr int longest_preview_side = 2048;
 constexpr double most_preview_pixels = 640'000;
 constexpr double most_page_pixels = 3'600'000;
-constexpr int longest_wireframe_side = 2400;
+constexpr int longest_wireframe_side = 1600;
 
 /// Exact, up to each quarter of the limit, and past it.
 constexpr std::array<std::array<int, 3>, 6> error_colours{
@@ -69,8 +69,12 @@ void draw_mesh_edge(BitPlane& ink, grid::Node from, grid::Node to, int zoom) {
     const int length = std::max(std::abs(change.x), std::abs(change.y));
     const grid::Node step{change.x / length, change.y / length};
     grid::Node at{from.x * zoom + zoom / 2, from.y * zoom + zoom / 2};
-    for (int i = 0; i < length * zoom; ++i, at = at + step)
+    // Where there is room, lines are doubled so that they survive the browser's scaling.
+    const grid::Node beside = zoom < 5 ? grid::Node{} : step.y == 0 ? grid::Node{0, 1} : grid::Node{1, 0};
+    for (int i = 0; i < length * zoom; ++i, at = at + step) {
         ink.set(at.x, at.y);
+        ink.set(at.x + beside.x, at.y + beside.y);
+    }
 }
 
 BitPlane draw_mesh_edges(const NodeSet& nodes, const Image& image, int zoom) {
