@@ -9,6 +9,20 @@
 #include <cmath>
 
 namespace trinest {
+namespace {
+
+const Field& sample_values(const Mesh& mesh) {
+    const Field* field = find_field(mesh.point_fields, "value");
+    if (!field)
+        throw InputError("the mesh has no point field 'value'");
+    return *field;
+}
+
+bool holds_colours(const Field& samples, const ImageInfo& info) {
+    return !info.bands && (samples.components == 3 || samples.components == 4);
+}
+
+} // namespace
 
 Image decode_terrain_rgb(const Image& tile) {
     if (tile.type() != SampleType::uint8 || tile.channels() < 3 || tile.channels() > 4)
@@ -28,12 +42,10 @@ Image decode_terrain_rgb(const Image& tile) {
 void raise_to_heights(Mesh& mesh, const ImageInfo& info, double z_scale) {
     if (!std::isfinite(z_scale))
         throw InputError(fmt::format("the z scale must be a number, not {}", z_scale));
-    const Field* field = find_field(mesh.point_fields, "value");
-    if (!field)
-        throw InputError("the mesh has no point field 'value'");
-    const bool is_colour = !info.bands && (field->components == 3 || field->components == 4);
+    const Field& field = sample_values(mesh);
+    const bool is_colour = holds_colours(field, info);
     for (std::size_t point = 0; point < mesh.points.size(); ++point) {
-        const double* value = &field->values[point * field->components];
+        const double* value = &field.values[point * field.components];
         mesh.points[point][2] =
             z_scale * (is_colour ? 0.299 * value[0] + 0.587 * value[1] + 0.114 * value[2] : *value);
     }
@@ -46,6 +58,20 @@ void raise_to_heights(Mesh& mesh, const ImageInfo& info, double z_scale) {
             kept.add(mesh.cells[cell]);
     mesh.cells = std::move(kept);
     drop_unused_points(mesh);
+}
+
+void add_vertex_colours(Mesh& mesh, const ImageInfo& info) {
+    const Field& samples = sample_values(mesh);
+    if (!holds_colours(samples, info))
+        return;
+    const double scale = 255 / (info.type == SampleType::float32 ? 1 : info.highest());
+    Field colour{"colour", 3};
+    for (std::size_t point = 0; point < mesh.points.size(); ++point)
+        for (std::size_t c = 0; c < 3; ++c) {
+            const double level = std::round(scale * samples.values[point * samples.components + c]);
+            colour.values.push_back(level > 0 ? std::min(level, 255.0) : 0);
+        }
+    mesh.point_fields.push_back(std::move(colour));
 }
 
 void move_to_map(Mesh& mesh, const MapTransform& transform) {

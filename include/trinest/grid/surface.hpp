@@ -14,6 +14,10 @@ Image decode_terrain_rgb(const Image& tile);
 /// Triangles with a missing height are removed. `info` is that of the meshed image.
 void raise_to_heights(Mesh& mesh, const ImageInfo& info, double z_scale = 1);
 
+/// For a colour image, adds the point field `colour`: red, green and blue from 0 to 255, which mesh
+/// formats with vertex colours store as such.
+void add_vertex_colours(Mesh& mesh, const ImageInfo& info);
+
 /// Moves points from columns and rows to the map, keeping the triangles facing up.
 void move_to_map(Mesh& mesh, const MapTransform& transform);
 
