@@ -19,6 +19,8 @@ struct WireStyle {
     int columns;
     int rows;
     std::array<int, 3> colour;
+    /// In the picture's pixels.
+    double width;
 };
 
 WireStyle wire_style(const Image& image, const WireframeOptions& options) {
@@ -27,7 +29,8 @@ WireStyle wire_style(const Image& image, const WireframeOptions& options) {
     if (zoom < 1 || zoom > 64)
         throw InputError(fmt::format("the zoom must be from 1 to 64, not {}", zoom));
     return {zoom, std::max(image.width(), 2), std::max(image.height(), 2),
-            options.overlay ? std::array{255, 140, 0} : std::array{20, 35, 60}};
+            options.overlay ? std::array{0, 230, 255} : std::array{20, 35, 60},
+            std::clamp(zoom / 4.0, 0.7, 2.0)};
 }
 
 void paint_backdrop(Image& picture, const Image& image, int zoom) {
@@ -64,7 +67,7 @@ Image draw_wireframe(const Mesh& mesh, const Image& image, const WireframeOption
     report::Rgb colour{};
     std::copy(style.colour.begin(), style.colour.end(), colour.begin());
     for (const Edge& edge : mesh_edges(mesh))
-        report::stroke(picture, spot(edge[0]), spot(edge[1]), colour, 0.7);
+        report::stroke(picture, spot(edge[0]), spot(edge[1]), colour, style.width);
     return picture;
 }
 
@@ -86,7 +89,7 @@ std::string wireframe_svg(const Mesh& mesh, const Image& image, const WireframeO
             style.columns, style.rows, report::png_data_url(preview.picture(image)));
     }
     svg += fmt::format(R"(<g fill="none" stroke="#{:02x}{:02x}{:02x}" stroke-width="{:.3g}">)",
-                       style.colour[0], style.colour[1], style.colour[2], 0.7 / style.zoom);
+                       style.colour[0], style.colour[1], style.colour[2], style.width / style.zoom);
     const std::vector<Edge> edges = mesh_edges(mesh);
     for (std::size_t first = 0; first < edges.size(); first += edges_per_path) {
         svg += "\n<path d=\"";
