@@ -1,4 +1,6 @@
 #include "nested/checks.hpp"
+#include "support/support.hpp"
+#include "trinest/io/mesh_file.hpp"
 #include "trinest/mesh/quality.hpp"
 
 #include <malloc.h>
@@ -80,6 +82,23 @@ TEST_CASE("thousands of random cycles keep every invariant", "[slow]") {
     for (unsigned seed = 2; seed < 12; ++seed)
         for (const test::Subject& subject : test::subjects(seed))
             run_cycles(subject, subject.name == "Rivara" ? 300 : 20, seed);
+}
+
+TEST_CASE("random cycles keep every invariant on meshes from other programs", "[slow]") {
+    const auto folder = test::outside_data("meshes");
+    if (!folder)
+        return;
+    std::size_t count = 0;
+    for (const auto& file : std::filesystem::directory_iterator(*folder)) {
+        if (!is_mesh_file(file.path()))
+            continue;
+        CAPTURE(file.path());
+        const Mesh mesh = read_mesh(file.path());
+        for (const Scheme scheme : {Scheme::bisection, Scheme::regular})
+            run_cycles({file.path().filename().string(), mesh, scheme}, 4, 1);
+        ++count;
+    }
+    CHECK(count >= 20);
 }
 
 TEST_CASE("local refinement works after uniform, and the other way round") {

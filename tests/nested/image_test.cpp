@@ -1,5 +1,7 @@
 #include "nested/checks.hpp"
+#include "support/support.hpp"
 #include "trinest/grid/extract.hpp"
+#include "trinest/io/image_file.hpp"
 
 using namespace trinest;
 
@@ -34,6 +36,16 @@ std::size_t common_node_count(const Image& image, const Tolerance& tolerance) {
     return hierarchy.node_count();
 }
 
+/// With a copy of the last row and column, as in Plaza 1993, §3.1.2.
+Image padded(const Image& image) {
+    Image larger({.width = image.width() + 1, .height = image.height() + 1, .type = image.type()});
+    for (int y = 0; y < larger.height(); ++y)
+        for (int x = 0; x < larger.width(); ++x)
+            larger.set(x, y, 0,
+                       image.at(std::min(x, image.width() - 1), std::min(y, image.height() - 1)));
+    return larger;
+}
+
 /// Waves, a sharp disc and noise, different in each channel.
 Image varied_image(int side, int channels) {
     Image image({.width = side, .height = side, .channels = channels});
@@ -57,4 +69,15 @@ TEST_CASE("an image keeps the same nodes in the general hierarchy as in the impl
         CAPTURE(image.channels(), rule, epsilon);
         common_node_count(image, {epsilon, rule});
     }
+}
+
+TEST_CASE("both engines keep the node counts that an independent script found", "[slow]") {
+    const auto lena = test::outside_data("thesis/lena256.png");
+    const auto fuji = test::outside_data("terrain/fuji_u16_decimetres.png");
+    if (!lena || !fuji)
+        return;
+    CHECK(common_node_count(padded(read_image(*lena)), {10, Rule::thesis}) == 18'953);
+    CHECK(common_node_count(padded(read_image(*lena)), {10, Rule::bounded}) == 19'228);
+    CHECK(common_node_count(padded(read_image(*fuji)), {300, Rule::thesis}) == 9'698);
+    CHECK(common_node_count(padded(read_image(*fuji)), {300, Rule::bounded}) == 10'484);
 }
