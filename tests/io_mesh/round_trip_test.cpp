@@ -36,6 +36,23 @@ TEST_CASE("surface formats keep a surface, and get the boundary of a solid") {
         CHECK(read.point_fields.at(0).values == test::sampled(read.points, test::affine).values);
 }
 
+TEST_CASE("the field called colour becomes vertex colours") {
+    Mesh mesh = test::mesh_of({{0, 0, 0}, {1, 0, 0}, {0, 1, 0}}, 3, {0, 1, 2});
+    mesh.point_fields = {{"colour", 3, {255, 51, 0, 1, 2, 3, 4, 5, 6}}};
+    const std::string ply = test::written_as("m.ply", mesh);
+    CHECK_THAT(ply, Catch::Contains("property uchar red"));
+    CHECK(test::same_fields(test::read_as("m.ply", ply).mesh.point_fields, mesh.point_fields));
+    CHECK_THAT(test::written_as("m.obj", mesh), Catch::StartsWith("v 0 0 0 1 0.2 0\n"));
+
+    const std::string glb = test::written_as("m.glb", mesh);
+    std::array<float, 3> first{};
+    std::memcpy(first.data(), &glb[glb.size() - 12 - 36], sizeof first);
+    CHECK(first[1] == Approx(0.0331048));
+    const auto json = nlohmann::json::parse(glb.substr(20, glb.size() - 28 - 84));
+    CHECK(json["meshes"][0]["primitives"][0]["attributes"]["COLOR_0"] == 2);
+    CHECK(json["accessors"][2]["byteOffset"] == 36);
+}
+
 TEST_CASE("a glTF file has y up, and keeps the detail of map coordinates") {
     const std::string file = test::written_as(
         "m.glb", test::mesh_of({{5e6, 0, 0}, {5e6 + 0.25, 0, 0}, {5e6, 2, 6}}, 3, {0, 1, 2}));

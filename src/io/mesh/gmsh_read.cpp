@@ -92,8 +92,8 @@ private:
             read_nodes();
         else if (name == "Elements")
             version_4_ ? read_element_blocks() : read_element_list();
-        else if (name == "NodeData" || name == "ElementData")
-            read_data(name == "NodeData");
+        else if (name == "NodeData" || name == "ElementData" || name == "ElementNodeData")
+            read_data(name == "NodeData", name == "ElementNodeData");
         else
             return false;
         return true;
@@ -219,7 +219,28 @@ private:
     }
 
     /// Of several time steps, the last is kept. Values that are not given are NaN.
-    void read_data(bool on_nodes) {
+    void read_data(bool on_nodes, bool at_corners) {
+        Field field;
+        const std::size_t records = read_data_heading(field);
+        const std::size_t items =
+            on_nodes ? builder_.point_count() : builder_.element_numbers().size();
+        field.values.resize(items * field.components, NAN);
+        for (std::size_t n = records; n > 0; --n) {
+            const Index item =
+                on_nodes ? builder_.point_numbered(integer()) : element_numbered(integer());
+            const auto values = read_mean(field.components, at_corners ? integer() : 1);
+            if (item != no_index)
+                std::copy_n(values.begin(), field.components,
+                            &field.values[item * field.components]);
+        }
+        std::vector<Field>& fields = on_nodes ? builder_.point_fields : builder_.element_fields;
+        if (std::erase_if(fields, [&](const Field& old) { return old.name == field.name; }) > 0)
+            tell_once("kept only the last step of fields that have several");
+        fields.push_back(std::move(field));
+    }
+
+    /// Sets the name and the components, and returns the number of records.
+    std::size_t read_data_heading(Field& field) {
         std::vector<std::string_view> names(text_count());
         for (std::string_view& name : names)
             name = unquoted(in_.line());
@@ -231,24 +252,30 @@ private:
         in_.line();
         if (header.size() < 3 || header[1] < 1 || header[1] > 9)
             in_.fail("a data section needs a count, and from 1 to 9 components");
+        field = {std::string(names.empty() ? "data" : names[0]),
+                 static_cast<std::size_t>(header[1])};
+        return in_.checked_count(header[2]);
+    }
 
-        Field field{std::string(names.empty() ? "data" : names[0]),
-                    static_cast<std::size_t>(header[1])};
-        const std::size_t items =
-            on_nodes ? builder_.point_count() : builder_.element_numbers().size();
-        field.values.resize(items * field.components, NAN);
-        for (std::size_t n = in_.checked_count(header[2]); n > 0; --n) {
-            const Index item =
-                on_nodes ? builder_.point_numbered(integer()) : element_numbered(integer());
-            for (std::size_t c = 0; c < field.components; ++c)
-                if (const double value = real(); item != no_index)
-                    field.values[item * field.components + c] = value;
+    std::array<double, 9> read_mean(std::size_t components, std::int64_t samples) {
+        std::array<double, 9> mean{};
+        for (std::int64_t k = 1; k <= samples; ++k) {
+            for (std::size_t c = 0; c < components; ++c) {
+                const double value = real();
+                if (k == 1) {
+                    mean[c] = value;
+                } else if (std::abs(value - mean[c]) > 0) {
+                    mean[c] += (value - mean[c]) / static_cast<double>(k);
+                    tell_once("averaged the values at each cell's corners into a cell field");
+                }
+            }
         }
-        std::vector<Field>& fields = on_nodes ? builder_.point_fields : builder_.element_fields;
-        if (std::erase_if(fields, [&](const Field& old) { return old.name == field.name; }) > 0 &&
-            !std::exchange(told_of_steps_, true))
-            builder_.notices.emplace_back("kept only the last step of fields that have several");
-        fields.push_back(std::move(field));
+        return mean;
+    }
+
+    void tell_once(std::string_view notice) {
+        if (std::ranges::count(builder_.notices, notice) == 0)
+            builder_.notices.emplace_back(notice);
     }
 
     Index element_numbered(std::int64_t number) {
@@ -298,7 +325,7 @@ private:
     /// The physical groups of each entity, by its dimension and number.
     std::map<std::pair<std::int64_t, std::int64_t>, std::vector<std::int64_t>> groups_;
     bool has_physical_groups_ = false;
-    bool told_of_steps_ = false;
+
     std::vector<double> entities_;
     std::vector<std::int64_t> node_numbers_;
     std::unordered_map<std::int64_t, Index> elements_;

@@ -29,19 +29,22 @@ void write_gmsh_elements(const Simplices& simplices, std::size_t first_number, S
     }
 }
 
-/// Writes `width` components from `first` on. Items and components that the field lacks are zero.
-void write_gmsh_view(const Field& field, std::string_view section, std::size_t items,
+/// Writes `width` components from `first` on, with zero for any that the field lacks. If `corners`
+/// is not zero, each cell's values are repeated for so many nodes.
+void write_gmsh_view(const Field& field, std::string_view section, std::size_t corners,
                      std::size_t first, std::size_t width, Sink& sink) {
+    const std::size_t items = field.values.size() / field.components;
     sink.print('$', section, "\n1\n\"", without_characters(field.name, "\""));
     if (width < field.components)
         sink.print('_', first);
     sink.print("\"\n1\n0\n3\n0\n", width, '\n', items, '\n');
     for (std::size_t item = 0; item < items; ++item) {
         sink.print(item + 1);
-        for (std::size_t c = first; c < first + width; ++c) {
-            const std::size_t at = item * field.components + c;
-            sink.print(' ',
-                       c < field.components && at < field.values.size() ? field.values[at] : 0);
+        if (corners > 0)
+            sink.print(' ', corners);
+        for (std::size_t i = 0; i < width * std::max<std::size_t>(corners, 1); ++i) {
+            const std::size_t c = first + i % width;
+            sink.print(' ', c < field.components ? field.values[item * field.components + c] : 0);
         }
         sink.print('\n');
     }
@@ -50,12 +53,12 @@ void write_gmsh_view(const Field& field, std::string_view section, std::size_t i
 
 /// Gmsh knows 1, 3 and 9 components. A plane vector gains a zero, and other fields are taken apart.
 void write_gmsh_fields(const std::vector<Field>& fields, std::string_view section,
-                       std::size_t items, Sink& sink) {
+                       std::size_t corners, Sink& sink) {
     for (const Field& field : fields) {
         const std::size_t size = field.components;
         const std::size_t width = size == 2 || size == 3 ? 3 : size == 9 ? 9 : 1;
         for (std::size_t first = 0; first < size; first += width)
-            write_gmsh_view(field, section, items, first, width, sink);
+            write_gmsh_view(field, section, corners, first, width, sink);
     }
 }
 
@@ -73,8 +76,12 @@ void write_gmsh(const Mesh& mesh, Sink& sink) {
     write_gmsh_elements(mesh.cells, 1, sink);
     write_gmsh_elements(mesh.facets, 1 + mesh.cells.size(), sink);
     sink.print("$EndElements\n");
-    write_gmsh_fields(mesh.point_fields, "NodeData", mesh.points.size(), sink);
-    write_gmsh_fields(mesh.cell_fields, "ElementData", elements, sink);
+    write_gmsh_fields(mesh.point_fields, "NodeData", 0, sink);
+    // meshio fails on ElementData in a file with two kinds of element.
+    if (mesh.facets.size() == 0)
+        write_gmsh_fields(mesh.cell_fields, "ElementData", 0, sink);
+    else
+        write_gmsh_fields(mesh.cell_fields, "ElementNodeData", mesh.cells.corners, sink);
 }
 
 } // namespace trinest::io

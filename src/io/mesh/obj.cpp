@@ -1,7 +1,9 @@
+#include "io/mesh/colour.hpp"
 #include "io/mesh/formats.hpp"
 #include "io/mesh/scanner.hpp"
 
 #include <charconv>
+#include <cmath>
 
 namespace trinest::io {
 namespace {
@@ -40,8 +42,13 @@ void read_obj(std::string_view bytes, MeshBuilder& builder) {
 }
 
 void write_obj(const Mesh& mesh, Sink& sink) {
-    for (const Point& point : mesh.points)
-        sink.print("v ", point[0], ' ', point[1], ' ', point[2], '\n');
+    const Field* colours = vertex_colours(mesh);
+    for (std::size_t i = 0; i < mesh.points.size(); ++i) {
+        sink.print("v ", mesh.points[i][0], ' ', mesh.points[i][1], ' ', mesh.points[i][2]);
+        for (std::size_t c = 0; colours != nullptr && c < 3; ++c)
+            sink.print(' ', std::round(1e4 * colour_fraction(colours->values[3 * i + c])) / 1e4);
+        sink.print('\n');
+    }
     for (std::size_t i = 0; i < mesh.cells.size(); ++i)
         sink.print("f ", mesh.cells[i][0] + 1, ' ', mesh.cells[i][1] + 1, ' ', mesh.cells[i][2] + 1,
                    '\n');

@@ -1,7 +1,9 @@
+#include "io/mesh/colour.hpp"
 #include "io/mesh/formats.hpp"
 #include "io/mesh/scanner.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <optional>
 
 namespace trinest::io {
@@ -20,13 +22,28 @@ struct PlyElement {
     std::vector<PlyProperty> properties{};
 };
 
+void join_colours(std::vector<Field>& fields) {
+    const std::array channels = {find_field(fields, "red"), find_field(fields, "green"),
+                                 find_field(fields, "blue")};
+    if (std::ranges::count(channels, nullptr) > 0)
+        return;
+    Field colours{std::string(colour_field), 3};
+    for (std::size_t i = 0; i < channels[0]->values.size(); ++i)
+        for (const Field* channel : channels)
+            colours.values.push_back(channel->values[i]);
+    std::erase_if(fields, [](const Field& field) {
+        return field.name == "red" || field.name == "green" || field.name == "blue";
+    });
+    fields.push_back(std::move(colours));
+}
+
 class PlyReader {
 public:
     PlyReader(std::string_view bytes, MeshBuilder& builder) : in_(bytes), builder_(builder) {}
 
     void read() {
         for (const PlyElement& element : read_header()) {
-            if (element.name == "vertex")
+            if (element.name == "vertex" && builder_.point_count() == 0)
                 read_vertices(element);
             else if (!element.properties.empty())
                 read_faces(element);
@@ -78,6 +95,9 @@ private:
         for (Field& column : columns)
             if (&column != x && &column != y && &column != z)
                 builder_.point_fields.push_back(std::move(column));
+        const auto red = std::ranges::find(element.properties, "red", &PlyProperty::name);
+        if (red != element.properties.end() && red->type.size == 1)
+            join_colours(builder_.point_fields);
     }
 
     /// Any element but a face is only passed over.
@@ -112,16 +132,14 @@ private:
     std::vector<double> values_;
 };
 
-} // namespace
-
-void read_ply(std::string_view bytes, MeshBuilder& builder) {
-    PlyReader(bytes, builder).read();
-}
-
-void write_ply(const Mesh& mesh, Sink& sink) {
+void write_ply_header(const Mesh& mesh, Sink& sink) {
     sink.print("ply\nformat binary_little_endian 1.0\nelement vertex ", mesh.points.size(),
                "\nproperty double x\nproperty double y\nproperty double z\n");
     for (const Field& field : mesh.point_fields) {
+        if (&field == vertex_colours(mesh)) {
+            sink.print("property uchar red\nproperty uchar green\nproperty uchar blue\n");
+            continue;
+        }
         const bool taken =
             field.name.empty() || field.name == "x" || field.name == "y" || field.name == "z";
         for (std::size_t c = 0; c < field.components; ++c) {
@@ -133,11 +151,29 @@ void write_ply(const Mesh& mesh, Sink& sink) {
     }
     sink.print("element face ", mesh.cells.size(),
                "\nproperty list uchar int vertex_indices\nend_header\n");
+}
+
+} // namespace
+
+void read_ply(std::string_view bytes, MeshBuilder& builder) {
+    PlyReader(bytes, builder).read();
+}
+
+void write_ply(const Mesh& mesh, Sink& sink) {
+    const Field* colours = vertex_colours(mesh);
+    write_ply_header(mesh, sink);
     for (std::size_t i = 0; i < mesh.points.size(); ++i) {
         sink.binary(mesh.points[i]);
-        for (const Field& field : mesh.point_fields)
-            for (std::size_t c = 0; c < field.components; ++c)
-                sink.binary(field.values[i * field.components + c]);
+        for (const Field& field : mesh.point_fields) {
+            for (const double value :
+                 std::span(field.values).subspan(i * field.components, field.components)) {
+                if (&field == colours)
+                    sink.binary(
+                        static_cast<std::uint8_t>(std::lround(255 * colour_fraction(value))));
+                else
+                    sink.binary(value);
+            }
+        }
     }
     for (std::size_t i = 0; i < mesh.cells.size(); ++i) {
         sink.binary(std::uint8_t{3});
