@@ -83,7 +83,8 @@ public:
     std::size_t initial_node_count() const;
     std::size_t leaf_count() const;
     std::span<const Point> points() const;
-    /// The nodes of one leaf, in logarithmic time. A triangle uses the first three.
+    /// The nodes of a leaf below `leaf_count()`, in logarithmic time. A triangle has the first
+    /// three.
     std::array<Index, 4> leaf(Index number) const;
 
     /// 0 in the initial mesh, else one more than the higher level of the parent edge's ends. Each

@@ -70,7 +70,11 @@ void read_medit(std::string_view bytes, MeshBuilder& builder) {
     builder.number_points_from(1);
     std::int64_t dimension = 0;
     // The words of the sections that we do not need match nothing, and so are passed over.
-    while (!in.at_end() && !in.accept("End")) {
+    while (!in.accept("End")) {
+        if (in.at_end()) {
+            builder.notices.emplace_back("the file has no End, so it may be cut short");
+            return;
+        }
         const std::string_view word = in.word();
         const auto* section = std::ranges::find_if(medit_sections, [&](const MeditSection& known) {
             return equals_ignoring_case(word, known.keyword);
