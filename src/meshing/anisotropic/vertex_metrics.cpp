@@ -1,0 +1,118 @@
+#include "meshing/anisotropic/vertex_metrics.hpp"
+
+#include "meshing/anisotropic/edits.hpp"
+#include "trinest/core/threads.hpp"
+
+namespace trinest::meshing {
+namespace {
+
+constexpr std::size_t samples_per_task = 512;
+constexpr int scale_corrections = 12;
+/// A coarser mesh may sample a thin layer by chance, and take it for a wide one.
+constexpr Index triangles_to_trust_estimate = 50'000;
+
+/// A point sample would fail on the inflection line of a layer, where the Hessian vanishes between
+/// its two extremes.
+std::vector<Metric> means_over_triangles(const Triangulation& mesh, const Sizing& sizing) {
+    std::vector<Metric> samples(mesh.triangle_slots());
+    parallel_blocks(samples.size(), samples_per_task, [&](std::size_t begin, std::size_t end) {
+        for (auto triangle = static_cast<Index>(begin); triangle < end; ++triangle) {
+            if (!mesh.has_triangle(triangle))
+                continue;
+            const auto [a, b, c] = mesh.points_from(3 * triangle);
+            samples[triangle] = sizing.unscaled(centroid(a, b, c));
+        }
+    });
+    std::vector<Metric> means(mesh.vertex_slots(), zero_tensor);
+    std::vector<int> counts(mesh.vertex_slots());
+    for (Index edge = 0; edge < mesh.edge_slots(); ++edge) {
+        if (!mesh.has_edge(edge))
+            continue;
+        means[mesh.origin(edge)] = plus(means[mesh.origin(edge)], samples[triangle_of(edge)]);
+        ++counts[mesh.origin(edge)];
+    }
+    for (std::size_t vertex = 0; vertex < means.size(); ++vertex)
+        means[vertex] = counts[vertex] > 0 ? times(1.0 / counts[vertex], means[vertex]) : Metric{};
+    return means;
+}
+
+/// The area of the domain under the metrics.
+double metric_area(const Triangulation& mesh, std::span<const Metric> metrics) {
+    double area = 0;
+    for (Index triangle = 0; triangle < mesh.triangle_slots(); ++triangle) {
+        if (!mesh.has_triangle(triangle))
+            continue;
+        const auto [a, b, c] = mesh.points_from(3 * triangle);
+        for (const Index vertex : mesh.corners(triangle))
+            area += cross(b - a, c - a) / 6 * std::sqrt(determinant(metrics[vertex]));
+    }
+    return area;
+}
+
+/// By Euler's formula: half the unit triangles, and half the unit edges on the boundary.
+double nodes_asked(const Triangulation& mesh, std::span<const Metric> metrics) {
+    double perimeter = 0;
+    for (Index edge = 0; edge < mesh.edge_slots(); ++edge)
+        if (mesh.has_edge(edge) && mesh.twin(edge) == none)
+            perimeter += std::sqrt(
+                squared_length(metrics[mesh.origin(edge)],
+                               mesh.point(mesh.target(edge)) - mesh.point(mesh.origin(edge))));
+    return metric_area(mesh, metrics) * 2 / std::numbers::sqrt3 + perimeter / 2;
+}
+
+/// The Lᵖ error is least under det(H)^(−1/(2p+2))·|H| (Chen, Sun and Xu 2007). A common factor
+/// keeps the number of triangles what it was.
+void weigh_for_norm(const Triangulation& mesh, double norm, std::span<Metric> metrics) {
+    const double area = metric_area(mesh, metrics);
+    for (Metric& metric : metrics)
+        metric = times(std::pow(determinant(metric), -1 / (2 * norm + 2)), metric);
+    const double factor = area / metric_area(mesh, metrics);
+    for (Metric& metric : metrics)
+        metric = times(factor, metric);
+}
+
+/// Keeps sizes from growing by more than a factor along an edge of unit length, in any direction.
+void grade(const Triangulation& mesh, double gradation, std::span<Metric> metrics) {
+    const double rate = std::log(gradation);
+    const auto spread = [&](Index from, Index to) {
+        const Vec2 step = mesh.point(to) - mesh.point(from);
+        const double growth = 1 + rate * std::sqrt(squared_length(metrics[from], step));
+        metrics[to] = intersection(metrics[to], times(1 / (growth * growth), metrics[from]));
+    };
+    for (Index edge = 0; edge < mesh.edge_slots(); ++edge) {
+        if (is_first_direction(mesh, edge)) {
+            spread(mesh.origin(edge), mesh.target(edge));
+            spread(mesh.target(edge), mesh.origin(edge));
+        }
+    }
+}
+
+} // namespace
+
+std::vector<Metric> vertex_metrics(const Triangulation& mesh, Sizing& sizing,
+                                   const RemeshOptions& options) {
+    std::vector<Metric> unscaled = means_over_triangles(mesh, sizing);
+    if (std::isfinite(options.norm))
+        weigh_for_norm(mesh, options.norm, unscaled);
+
+    std::vector<Metric> metrics(unscaled.size());
+    const auto apply_scale = [&] {
+        std::ranges::transform(unscaled, metrics.begin(),
+                               [&](const Metric& metric) { return sizing.scaled(metric); });
+        if (options.gradation > 0)
+            grade(mesh, options.gradation, metrics);
+    };
+    apply_scale();
+    // Gradation and the bounds on size keep the count from following the scale exactly.
+    for (int round = 0; options.nodes > 0 && round < scale_corrections; ++round) {
+        const double excess = nodes_asked(mesh, metrics) / static_cast<double>(options.nodes);
+        if (std::abs(excess - 1) < 0.01 || !sizing.rescale(std::sqrt(excess)))
+            break;
+        apply_scale();
+    }
+    if (mesh.triangle_slots() > triangles_to_trust_estimate)
+        sizing.check_node_count(nodes_asked(mesh, metrics) / 2);
+    return metrics;
+}
+
+} // namespace trinest::meshing
