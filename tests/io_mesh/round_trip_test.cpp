@@ -25,6 +25,15 @@ TEST_CASE("points, cells, facets and tags come back exactly") {
     }
 }
 
+TEST_CASE("a hierarchy opens again, even if its initial mesh has an unused point") {
+    Mesh initial = test::square_mesh(1);
+    initial.points.push_back({5, 5, 0});
+    Hierarchy hierarchy(initial);
+    hierarchy.refine_uniformly();
+    const Mesh read = test::read_as("m.vtu", test::written_as("m.vtu", hierarchy.save())).mesh;
+    CHECK(test::same_mesh(Hierarchy::restore(read).mesh(), hierarchy.mesh()));
+}
+
 TEST_CASE("surface formats keep a surface, and get the boundary of a solid") {
     const Mesh mesh = GENERATE(test::box_surface(2), test::labelled_mesh(3));
     const std::string name = GENERATE("m.obj", "m.ply", "m.stl");

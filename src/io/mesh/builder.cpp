@@ -7,6 +7,7 @@
 #include "trinest/core/limits.hpp"
 #include "trinest/mesh/topology.hpp"
 #include "trinest/mesh/validity.hpp"
+#include "trinest/nested/hierarchy.hpp"
 
 #include <fmt/core.h>
 
@@ -190,7 +191,9 @@ Mesh MeshBuilder::finish(const Notice& notice, MeshCheck check) && {
     };
     check_structure(mesh, name);
     drop_stray_facets(mesh);
-    drop_unused_points(mesh);
+    // A saved hierarchy relies on the numbers of the points.
+    if (!Hierarchy::is_saved_in(mesh))
+        drop_unused_points(mesh);
     orient_cells(mesh);
     if (check == MeshCheck::validity)
         check_mesh(mesh, name);
