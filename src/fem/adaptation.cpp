@@ -1,0 +1,89 @@
+#include "fem/adaptation.hpp"
+
+#include "fem/coarsening.hpp"
+#include "fem/element.hpp"
+
+#include <algorithm>
+
+namespace trinest::fem {
+namespace {
+
+std::vector<Mark> marks_for(const Vector& indicators, std::size_t nodes, const Adaptivity& adapt) {
+    switch (adapt.strategy) {
+    case Strategy::maximum:
+        return mark_maximum(indicators, adapt.gamma.value_or(0.6));
+    case Strategy::node_budget:
+        return mark_for_budget(indicators, nodes, {adapt.max_nodes});
+    default:
+        return mark_equidistribution(indicators, adapt.gamma.value_or(1));
+    }
+}
+
+} // namespace
+
+bool refine_by_indicators(Hierarchy& hierarchy, const Vector& indicators, const Adaptivity& adapt) {
+    const std::size_t nodes = hierarchy.node_count();
+    std::vector<Mark> marks = marks_for(indicators, nodes, adapt);
+    std::vector<Index> marked;
+    for (Index cell = 0; cell < marks.size(); ++cell)
+        if (marks[cell] != Mark::none)
+            marked.push_back(cell);
+    std::stable_sort(marked.begin(), marked.end(), [&](Index a, Index b) { return indicators[a] > indicators[b]; });
+
+    // Closure makes the number of new nodes known only afterwards.
+    for (bool whole = true; nodes < adapt.max_nodes && !marked.empty(); whole = false) {
+        Hierarchy refined = hierarchy;
+        refined.refine(marks);
+        if (refined.node_count() <= adapt.max_nodes) {
+            hierarchy = std::move(refined);
+            return whole;
+        }
+        const std::size_t affordable = marked.size() * (adapt.max_nodes - nodes) / (refined.node_count() - nodes) * 9 / 10;
+        for (; marked.size() > affordable; marked.pop_back())
+            marks[marked.back()] = Mark::none;
+    }
+    return false;
+}
+
+void derefine_conserving(Hierarchy& hierarchy, const std::string& field, const DerefineOptions& options) {
+    const Field fine = hierarchy.point_field(field);
+    const ParentEdges parents = parent_edges_of(hierarchy);
+    Vector masses = lumped_masses(hierarchy.mesh());
+    const std::vector<Index> survivors = hierarchy.derefine(fine, options);
+    std::vector<bool> survives(parents.size());
+    for (const Index node : survivors)
+        survives[node] = true;
+
+    // The transpose of interpolation carries masses, and what was lost, down to the survivors.
+    const auto hand_down = [&](Vector& amounts) {
+        for (std::size_t node = parents.size(); node-- > 0;)
+            if (!survives[node])
+                for (const Index parent : parents[node])
+                    amounts[parent] += amounts[node] / 2;
+    };
+    Vector coarse_masses = masses;
+    hand_down(coarse_masses);
+
+    Field coarse = hierarchy.point_field(field);
+    Vector interpolated(parents.size());
+    Vector lost(parents.size());
+    for (std::size_t c = 0; c < fine.components; ++c) {
+        for (std::size_t node = 0; node < parents.size(); ++node) {
+            const double value = fine.values[node * fine.components + c];
+            interpolated[node] = survives[node] ? value : (interpolated[parents[node][0]] + interpolated[parents[node][1]]) / 2;
+            lost[node] = masses[node] * (value - interpolated[node]);
+        }
+        hand_down(lost);
+        for (std::size_t node = 0; node < survivors.size(); ++node)
+            coarse.values[node * fine.components + c] += lost[survivors[node]] / coarse_masses[survivors[node]];
+    }
+    hierarchy.set_point_field(std::move(coarse));
+}
+
+bool has_settled(std::span<const std::size_t> node_counts) {
+    return std::any_of(node_counts.begin(), node_counts.end() - 1, [&](std::size_t earlier) {
+        return 100 * earlier >= 99 * node_counts.back() && 100 * earlier <= 101 * node_counts.back();
+    });
+}
+
+} // namespace trinest::fem

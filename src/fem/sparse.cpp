@@ -1,0 +1,119 @@
+#include "fem/sparse.hpp"
+
+#include "trinest/core/threads.hpp"
+#include "trinest/mesh/topology.hpp"
+
+#include <numeric>
+
+namespace trinest::fem {
+namespace {
+
+constexpr std::size_t rows_per_task = 1 << 14;
+
+} // namespace
+
+void multiply(const SparseMatrix& a, const Vector& x, Vector& y) {
+    y.resize(a.rows());
+    parallel_blocks(a.rows(), rows_per_task, [&](std::size_t begin, std::size_t end) {
+        for (std::size_t row = begin; row < end; ++row)
+            y[row] = a.row_times(row, x);
+    });
+}
+
+void residual_of(const SparseMatrix& a, const Vector& x, const Vector& b, Vector& r) {
+    r.resize(a.rows());
+    parallel_blocks(a.rows(), rows_per_task, [&](std::size_t begin, std::size_t end) {
+        for (std::size_t row = begin; row < end; ++row)
+            r[row] = b[row] - a.row_times(row, x);
+    });
+}
+
+SparseMatrix product(const SparseMatrix& a, const SparseMatrix& b) {
+    SparseMatrix c{b.column_count};
+    c.columns.reserve(a.columns.size());
+    c.values.reserve(a.columns.size());
+    // One past where each column last stood, which tells whether it is in this row already.
+    std::vector<std::size_t> places(b.column_count, 0);
+    for (std::size_t row = 0; row < a.rows(); ++row) {
+        const std::size_t row_start = c.columns.size();
+        for (std::size_t i = a.starts[row]; i < a.starts[row + 1]; ++i)
+            for (std::size_t k = b.starts[a.columns[i]]; k < b.starts[a.columns[i] + 1]; ++k) {
+                std::size_t& place = places[b.columns[k]];
+                if (place > row_start) {
+                    c.values[place - 1] += a.values[i] * b.values[k];
+                } else {
+                    c.append(b.columns[k], a.values[i] * b.values[k]);
+                    place = c.columns.size();
+                }
+            }
+        c.end_row();
+    }
+    return c;
+}
+
+SparseMatrix transposed(const SparseMatrix& a) {
+    SparseMatrix t{a.rows(), std::vector<std::size_t>(a.column_count + 1), a.columns, a.values};
+    for (const Index column : a.columns)
+        ++t.starts[column + 1];
+    std::partial_sum(t.starts.begin(), t.starts.end(), t.starts.begin());
+    std::vector<std::size_t> next = t.starts;
+    for (Index row = 0; row < a.rows(); ++row)
+        for (std::size_t k = a.starts[row]; k < a.starts[row + 1]; ++k) {
+            const std::size_t place = next[a.columns[k]]++;
+            t.columns[place] = row;
+            t.values[place] = a.values[k];
+        }
+    return t;
+}
+
+Vector diagonal_of(const SparseMatrix& a) {
+    Vector diagonal(a.rows());
+    for (std::size_t row = 0; row < a.rows(); ++row)
+        for (std::size_t k = a.starts[row]; k < a.starts[row + 1]; ++k)
+            diagonal[row] += a.columns[k] == row ? a.values[k] : 0;
+    return diagonal;
+}
+
+double dot(const Vector& a, const Vector& b) {
+    return std::transform_reduce(a.begin(), a.end(), b.begin(), 0.0);
+}
+
+void add_scaled(Vector& y, double scale, const Vector& x) {
+    for (std::size_t i = 0; i < y.size(); ++i)
+        y[i] += scale * x[i];
+}
+
+SparseMatrix zero_matrix(const Simplices& cells, std::size_t node_count, std::size_t components) {
+    const Adjacency neighbours = point_neighbours(cells, node_count);
+    SparseMatrix a{node_count * components};
+    a.starts.reserve(a.column_count + 1);
+    a.columns.reserve((neighbours.items.size() + node_count) * components * components);
+    const auto add_columns = [&](std::size_t node) {
+        for (std::size_t c = 0; c < components; ++c)
+            a.columns.push_back(static_cast<Index>(node * components + c));
+    };
+    for (std::size_t row = 0; row < a.column_count; ++row) {
+        add_columns(row / components);
+        for (const Index other : neighbours[row / components])
+            add_columns(other);
+        a.end_row();
+    }
+    a.values.resize(a.columns.size());
+    return a;
+}
+
+void drop_zeros(SparseMatrix& a) {
+    std::size_t kept = 0;
+    for (std::size_t row = 0, k = 0; row < a.rows(); ++row) {
+        for (; k < a.starts[row + 1]; ++k) {
+            a.columns[kept] = a.columns[k];
+            a.values[kept] = a.values[k];
+            kept += a.values[k] != 0 ? 1 : 0;
+        }
+        a.starts[row + 1] = kept;
+    }
+    a.columns.resize(kept);
+    a.values.resize(kept);
+}
+
+} // namespace trinest::fem
