@@ -35,7 +35,7 @@ class Process {
 public:
     Process(const Problem& problem, const SolveObserver& observer)
         : problem_(problem), observer_(observer), adapt_(problem.adapt.value_or(Adaptivity{})),
-          hierarchy_(problem.mesh, problem.scheme) {
+          hierarchy_(Hierarchy::is_saved_in(problem.mesh) ? Hierarchy::restore(problem.mesh) : Hierarchy(problem.mesh, problem.scheme)) {
         for (const auto& [tag, projection] : problem.curves)
             hierarchy_.set_curve(tag, projection);
         hierarchy_.refine_uniformly(problem.refinements);

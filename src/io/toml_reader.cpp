@@ -6,8 +6,11 @@
 #include <fmt/core.h>
 #include <toml++/toml.h>
 
+#include <algorithm>
 #include <charconv>
+#include <cmath>
 #include <numeric>
+#include <utility>
 
 namespace trinest::io {
 namespace {

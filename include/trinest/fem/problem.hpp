@@ -135,6 +135,7 @@ struct SolverOptions {
 };
 
 struct Problem {
+    /// A hierarchy that is saved in it is taken up again, with its own scheme.
     Mesh mesh{};
     Scheme scheme = Scheme::standard;
     /// Uniform refinements before anything else.
