@@ -11,11 +11,17 @@ Index Triangulation::find_edge(Index from, Index to) const {
     for (const Index edge : fan(from))
         if (target(edge) == to)
             return edge;
-    // The fan of a pinched vertex is partial, so look from the other end too.
-    if (is_pinned(from) && on_boundary(from))
-        for (const Index edge : fan(to))
-            if (apex(edge) == from)
-                return previous(edge);
+    // The fan of a pinched vertex is partial, so look from the other end, or else everywhere.
+    const auto may_be_pinched = [this](Index v) { return is_pinned(v) && on_boundary(v); };
+    if (!may_be_pinched(from))
+        return none;
+    for (const Index edge : fan(to))
+        if (apex(edge) == from)
+            return previous(edge);
+    if (may_be_pinched(to))
+        for (Index edge = 0; edge < edge_slots(); ++edge)
+            if (origin(edge) == from && target(edge) == to)
+                return edge;
     return none;
 }
 

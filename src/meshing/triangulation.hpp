@@ -96,6 +96,8 @@ public:
     /// The tag of a constrained edge.
     Tag edge_tag(Index edge) const { return edges_[edge].tag; }
     void constrain(Index edge, Tag tag);
+    /// Frees a constrained edge inside a region.
+    void release(Index edge) { constrain(edge, unconstrained); }
     Tag region(Index triangle) const { return regions_[triangle]; }
     void set_region(Index triangle, Tag region) { regions_[triangle] = region; }
 

@@ -1,0 +1,324 @@
+#include "meshing/plane/outline.hpp"
+
+#include "meshing/delaunay.hpp"
+#include "meshing/plane/features.hpp"
+#include "meshing/plane/regions.hpp"
+#include "trinest/core/error.hpp"
+#include "trinest/core/limits.hpp"
+
+#include <fmt/core.h>
+
+namespace trinest::meshing {
+namespace {
+
+/// The arc lengths strictly between two others that divide a path into edges of the wanted size.
+/// The parts are equal unless the size varies much along the way.
+std::vector<double> divide_path(const Path& path, double from, double to, const SizeField& sizes,
+                                double cap) {
+    // Arc lengths, each with the number of edges that fit before it.
+    std::vector<Vec2> table{{from, 0}};
+    double least = HUGE_VAL;
+    double most = 0;
+    for (double s = from, size = sizes.at(path.at(from), cap); s < to;) {
+        const double step = std::min(to - s, std::max(size / 2, 1e-15 * to));
+        size = sizes.at(path.at(s + step / 2), cap);
+        s = step == to - s ? to : s + step;
+        table.push_back({s, table.back().y + step / size});
+        least = std::min(least, size);
+        most = std::max(most, size);
+    }
+    if (most < 1.35 * least)
+        table = {table.front(), table.back()};
+
+    const double total = table.back().y;
+    const auto parts = static_cast<std::size_t>(std::round(total + 1e-9));
+    std::vector<double> cuts;
+    for (std::size_t i = 1, row = 1; i < parts; ++i) {
+        const double count = total * static_cast<double>(i) / static_cast<double>(parts);
+        while (table[row].y < count)
+            ++row;
+        const Vec2 span = table[row] - table[row - 1];
+        cuts.push_back(table[row - 1].x + span.x * (count - table[row - 1].y) / span.y);
+    }
+    return cuts;
+}
+
+/// Divides the pieces, triangulates their nodes, learns from that triangulation where they need to
+/// be closer, and starts again.
+class OutlineBuilder {
+public:
+    OutlineBuilder(const Domain& domain, const Layout& layout, const Fineness& fineness)
+        : domain_(domain), layout_(layout), fineness_(fineness), sizes_(fineness.grading),
+          piece_sizes_(layout.pieces.size(), 4 * layout.bounds.longer_side()),
+          sharp_ends_(layout.pieces.size()), tip_lengths_(layout.junctions.size()),
+          mesh_(surroundings_of(layout.bounds)) {}
+
+    Outline build() {
+        sizes_.add(find_bends(layout_));
+        triangulate();
+        choose_sizes();
+        add_sources_of_pieces();
+        triangulate();
+        // Past this, a gap is so narrow and long that it would swamp the mesh.
+        const std::size_t most_nodes = mesh_.vertex_slots() + 100'000;
+        bool resolved = !std::isfinite(fineness_.gap_share);
+        for (int round = 0; !resolved && round < 40 && mesh_.vertex_slots() < most_nodes; ++round) {
+            resolved = !protect_sharp_corners() && !narrow_at_gaps();
+            if (!resolved)
+                triangulate();
+        }
+        Outline outline{mesh_, interior_sizes(), region_sizes_, {}, resolved};
+        for (std::size_t i = 0; i < junction_vertices_.size(); ++i) {
+            outline.mesh.pin(junction_vertices_[i]);
+            if (tip_lengths_[i] > 0)
+                outline.tips.push_back({layout_.junctions[i], tip_lengths_[i]});
+        }
+        return outline;
+    }
+
+private:
+    struct Chord {
+        Index from;
+        Index to;
+        std::size_t piece;
+    };
+
+    const Path& path_of(std::size_t piece) const { return layout_.paths[layout_.pieces[piece].path]; }
+    Chord chord_of(Index edge) const {
+        return {mesh_.origin(edge), mesh_.target(edge), static_cast<std::size_t>(mesh_.edge_tag(edge))};
+    }
+
+    std::vector<double> cuts_of(std::size_t number) const {
+        const Piece& piece = layout_.pieces[number];
+        const double head = sharp_ends_[number][0] ? tip_lengths_[piece.from] : 0;
+        const double tail = sharp_ends_[number][1] ? tip_lengths_[piece.to] : 0;
+        std::vector<double> cuts = divide_path(path_of(number), piece.start + head,
+                                               piece.end - tail, sizes_, piece_sizes_[number]);
+        if (head > 0)
+            cuts.insert(cuts.begin(), piece.start + head);
+        if (tail > 0)
+            cuts.push_back(piece.end - tail);
+        return cuts;
+    }
+
+    /// Starts a new triangulation with the nodes, and returns the edges that it must get.
+    std::vector<Chord> insert_nodes() {
+        std::vector<Vec2> nodes = layout_.junctions;
+        std::vector<Chord> chords;
+        for (std::size_t piece = 0; piece < layout_.pieces.size(); ++piece) {
+            Index from = layout_.pieces[piece].from;
+            for (const double cut : cuts_of(piece)) {
+                chords.push_back({from, static_cast<Index>(nodes.size()), piece});
+                from = chords.back().to;
+                const Vec2 node = path_of(piece).at(cut);
+                nodes.push_back(to_vec2({node.x, node.y}));
+            }
+            chords.push_back({from, layout_.pieces[piece].to, piece});
+        }
+        mesh_ = surroundings_of(layout_.bounds);
+        const std::vector<Index> vertices = insert_points(mesh_, nodes);
+        std::vector<bool> taken(mesh_.vertex_slots());
+        for (const Index vertex : vertices) {
+            if (taken[vertex])
+                throw InputError(fmt::format("curves cross at {}", place(mesh_.point(vertex))));
+            taken[vertex] = true;
+        }
+        junction_vertices_.assign(vertices.begin(), vertices.begin() + std::ssize(tip_lengths_));
+        for (Chord& chord : chords)
+            chord = {vertices[chord.from], vertices[chord.to], chord.piece};
+        return chords;
+    }
+
+    /// Chords may cross where their curves do not, so shorten them until that is beyond doubt.
+    void shorten(const Chord& chord, const Chord& other, Vec2 where) {
+        double longest = 0;
+        for (const Chord& c : {chord, other}) {
+            if (path_of(c.piece).is_straight())
+                continue;
+            longest = std::max(longest, distance(mesh_.point(c.from), mesh_.point(c.to)));
+            for (const Index end : {layout_.pieces[c.piece].from, layout_.pieces[c.piece].to})
+                if (junction_vertices_[end] == c.from || junction_vertices_[end] == c.to)
+                    tip_lengths_[end] *= 0.5;
+        }
+        if (longest < 1e-6 * layout_.bounds.longer_side() + 1e3 * layout_.resolution ||
+            conflict_rounds_ > 100) {
+            const Curve& first = domain_.curves[layout_.pieces[chord.piece].curves.front()];
+            const Curve& second = domain_.curves[layout_.pieces[other.piece].curves.front()];
+            throw InputError(fmt::format("{} crosses {} at {}", first.label,
+                                         &first == &second ? "itself" : second.label, place(where)));
+        }
+        conflicts_.push_back({where, longest / 2});
+    }
+
+    void insert_chord(const Chord& chord) {
+        const Vec2 a = mesh_.point(chord.from);
+        const Vec2 b = mesh_.point(chord.to);
+        const Index existing = mesh_.find_edge(chord.from, chord.to);
+        if (chord.from == chord.to) {
+            conflicts_.push_back({a, layout_.pieces[chord.piece].length() / 8});
+        } else if (existing != none && mesh_.is_constrained(existing)) {
+            shorten(chord, chord_of(existing), midpoint(a, b));
+        } else if (const auto obstacle =
+                       insert_segment(mesh_, chord.from, chord.to, static_cast<Tag>(chord.piece))) {
+            if (obstacle->end != none)
+                return shorten(chord, chord, mesh_.point(obstacle->end));
+            const Chord other = chord_of(obstacle->edges.back());
+            const Vec2 c = mesh_.point(other.from);
+            const Vec2 along = mesh_.point(other.to) - c;
+            const double share = cross(c - a, along) / cross(b - a, along);
+            shorten(chord, other, share >= 0 && share <= 1 ? a + share * (b - a) : c);
+        }
+    }
+
+    void triangulate() {
+        for (conflict_rounds_ = 0;; ++conflict_rounds_) {
+            conflicts_.clear();
+            for (const Chord& chord : insert_nodes())
+                insert_chord(chord);
+            if (conflicts_.empty())
+                for (const Index edge : find_overhangs(mesh_, layout_))
+                    shorten(chord_of(edge), chord_of(edge), mesh_.point(mesh_.apex(edge)));
+            if (conflicts_.empty())
+                return assign_regions(mesh_, domain_, layout_);
+            sizes_.add(conflicts_);
+        }
+    }
+
+    void choose_sizes() {
+        std::vector<double> areas(domain_.regions.size() + 1);
+        double area = 0;
+        for (Index triangle = 0; triangle < mesh_.triangle_slots(); ++triangle) {
+            if (!mesh_.is_inside(triangle))
+                continue;
+            const auto [a, b, c] = mesh_.points_from(3 * triangle);
+            areas[mesh_.region(triangle)] += cross(b - a, c - a) / 2;
+            area += cross(b - a, c - a) / 2;
+        }
+        // The default makes about a thousand triangles.
+        const double usual = domain_.size.value_or(
+            std::max(std::sqrt(area) / 20, layout_.bounds.longer_side() / 1000));
+        double points = 0;
+        for (std::size_t i = 0; i < areas.size(); ++i) {
+            const bool listed = i < domain_.regions.size();
+            region_sizes_.push_back(listed ? domain_.regions[i].size.value_or(usual) : usual);
+            points += 1.16 * areas[i] / region_sizes_[i] / region_sizes_[i];
+            if (areas[i] > 0)
+                largest_size_ = std::max(largest_size_, region_sizes_[i]);
+        }
+        for (Index edge = 0; edge < mesh_.edge_slots(); ++edge)
+            if (mesh_.is_constrained(edge) && mesh_.is_inside(triangle_of(edge)))
+                piece_sizes_[mesh_.edge_tag(edge)] = size_of_piece(edge);
+        for (std::size_t piece = 0; piece < piece_sizes_.size(); ++piece) {
+            points += 5 * layout_.pieces[piece].length() / piece_sizes_[piece];
+            if (piece_sizes_[piece] < 100 * layout_.resolution)
+                throw InputError("the size is too small for the digits of the coordinates");
+        }
+        if (!(points <= limits::mesh_points))
+            throw InputError(fmt::format("the size is too small: the mesh would have about {:.2g} "
+                                         "points, and the limit is {}",
+                                         points, limits::mesh_points));
+    }
+
+    /// An interface takes the mean of its regions' sizes, unless that is too coarse for the finer.
+    double size_of_piece(Index edge) const {
+        double own = HUGE_VAL;
+        for (const std::size_t curve : layout_.pieces[mesh_.edge_tag(edge)].curves)
+            own = std::min(own, domain_.curves[curve].size.value_or(HUGE_VAL));
+        const Index beyond = triangle_of(mesh_.twin(edge));
+        const double left = region_sizes_[mesh_.region(triangle_of(edge))];
+        const double right = mesh_.is_inside(beyond) ? region_sizes_[mesh_.region(beyond)] : left;
+        return std::min(std::isfinite(own) ? own : (left + right) / 2, 1.25 * std::min(left, right));
+    }
+
+    /// Pieces that are short or finely divided shorten the edges near them.
+    void add_sources_of_pieces() {
+        std::vector<SizeSource> sources;
+        for (std::size_t number = 0; number < layout_.pieces.size(); ++number) {
+            const Piece& piece = layout_.pieces[number];
+            const double size = std::min(piece_sizes_[number], piece.length());
+            if (size > 0.66 * largest_size_)
+                continue;
+            const double count = std::ceil(piece.length() / (2 * size));
+            for (int i = 0; i <= count; ++i)
+                sources.push_back({path_of(number).at(piece.start + piece.length() * i / count), size});
+        }
+        sizes_.add(sources);
+    }
+
+    /// Gives both sides of each sharp corner a first edge of one length, which gaps cannot shorten.
+    bool protect_sharp_corners() {
+        bool changed = false;
+        for (Index junction = 0; junction < junction_vertices_.size(); ++junction) {
+            for (const Index edge : sides_of_sharp_corners(mesh_, junction_vertices_[junction])) {
+                const auto number = static_cast<std::size_t>(mesh_.edge_tag(edge));
+                const Piece& piece = layout_.pieces[number];
+                const std::array<bool, 2> before = sharp_ends_[number];
+                sharp_ends_[number] = {before[0] || piece.from == junction,
+                                       before[1] || piece.to == junction};
+                if (sharp_ends_[number] == before)
+                    continue;
+                double& tip = tip_lengths_[junction];
+                tip = std::min({tip > 0 ? tip : HUGE_VAL, piece.length() / 3,
+                                sizes_.at(layout_.junctions[junction], piece_sizes_[number])});
+                changed = true;
+            }
+        }
+        return changed;
+    }
+
+    bool narrow_at_gaps() {
+        std::vector<SizeSource> sources;
+        bool needed = false;
+        for (const SizeSource& gap : find_gaps(mesh_)) {
+            const double wanted = std::max(fineness_.gap_share * gap.size, 100 * layout_.resolution);
+            const double present = sizes_.at(gap.position, largest_size_);
+            needed = needed || present > 1.2 * wanted;
+            if (present > 1.02 * wanted)
+                sources.push_back({gap.position, wanted});
+        }
+        if (needed)
+            sizes_.add(sources);
+        return needed;
+    }
+
+    /// The interior follows the edges as they came out, which rounding makes differ from `sizes_`.
+    SizeField interior_sizes() const {
+        std::vector<SizeSource> sources;
+        for (Index edge = 0; edge < mesh_.edge_slots(); ++edge) {
+            const auto [a, b, c] = mesh_.points_from(edge);
+            if (mesh_.is_constrained(edge) && mesh_.is_inside(triangle_of(edge)) &&
+                distance(a, b) < 0.95 * largest_size_)
+                sources.push_back({midpoint(a, b), distance(a, b)});
+        }
+        for (const Index vertex : junction_vertices_)
+            if (mesh_.constraints_at(vertex) == 0)
+                sources.push_back({mesh_.point(vertex), sizes_.at(mesh_.point(vertex), largest_size_)});
+        SizeField sizes(fineness_.grading);
+        sizes.add(sources);
+        return sizes;
+    }
+
+    const Domain& domain_;
+    const Layout& layout_;
+    Fineness fineness_;
+    SizeField sizes_;
+    std::vector<double> region_sizes_;
+    double largest_size_ = 0;
+    std::vector<double> piece_sizes_;
+    /// Whether each piece starts and ends with the side of a tip.
+    std::vector<std::array<bool, 2>> sharp_ends_;
+    /// Of each junction, or zero.
+    std::vector<double> tip_lengths_;
+    Triangulation mesh_;
+    std::vector<Index> junction_vertices_;
+    std::vector<SizeSource> conflicts_;
+    int conflict_rounds_ = 0;
+};
+
+} // namespace
+
+Outline discretise_curves(const Domain& domain, const Layout& layout, const Fineness& fineness) {
+    return OutlineBuilder(domain, layout, fineness).build();
+}
+
+} // namespace trinest::meshing

@@ -1,0 +1,14 @@
+#pragma once
+
+#include "meshing/plane/layout.hpp"
+#include "meshing/triangulation.hpp"
+
+namespace trinest::meshing {
+
+/// Takes a triangulation whose constrained edges are tagged with the numbers of their pieces, and
+/// sets each triangle's region: a number in `domain.regions`, one past the last for what is
+/// enclosed but belongs to none, or `outside`. Throws InputError, with the place, if regions
+/// overlap, a hole is misplaced or nothing is enclosed.
+void assign_regions(Triangulation& mesh, const Domain& domain, const Layout& layout);
+
+} // namespace trinest::meshing
