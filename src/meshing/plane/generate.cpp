@@ -160,6 +160,22 @@ GeneratedMesh with_tags(const Triangulation& triangulation, const Domain& domain
 } // namespace
 } // namespace meshing
 
+void set_size(Domain& domain, double size) {
+    std::optional<double> largest;
+    for (const Region& region : domain.regions)
+        largest = std::max(largest, region.size);
+    const double before = domain.size.value_or(largest.value_or(size));
+    const auto scale = [&](std::optional<double>& own) {
+        if (own)
+            own = *own / before * size;
+    };
+    for (Region& region : domain.regions)
+        scale(region.size);
+    for (Curve& curve : domain.curves)
+        scale(curve.size);
+    domain.size = size;
+}
+
 GeneratedMesh generate_mesh(const Domain& domain, const GenerateOptions& options,
                             const Progress& progress) {
     using namespace meshing;
