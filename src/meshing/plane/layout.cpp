@@ -156,7 +156,8 @@ Layout lay_out(const Domain& domain) {
     check_coordinates(domain.hole_seeds);
     for (const Region& region : domain.regions) {
         check_size(region.size);
-        check_coordinates(std::array{region.seed.value_or(PlanePoint{})});
+        if (region.seed)
+            check_coordinates({&*region.seed, 1});
     }
 
     Layout layout;

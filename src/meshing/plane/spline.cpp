@@ -154,7 +154,7 @@ std::vector<Cubic> fit_spline(const Spline& spline) {
         const bool at_end = last + 1 == knots.size();
         if (!at_end && (knots[last + 1].x > knots[last].x) == (knots[last].x > knots[first].x))
             continue;
-        const MonotoneSpline part(std::span(knots).subspan(first, last - first + 1),
+        const MonotoneSpline part({&knots[first], last - first + 1},
                                   first == 0 && !closed ? spline.start : vertical_end,
                                   at_end && !closed ? spline.end : vertical_end);
         for (std::size_t i = 0; i < last - first; ++i)
