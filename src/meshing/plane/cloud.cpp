@@ -10,7 +10,7 @@ namespace {
 
 /// Whether no vertex and no constrained edge is within a radius of a point in a triangle.
 bool has_clearance(const Triangulation& mesh, Vec2 p, Index start, double radius) {
-    // An edge to cross, with how many more may follow. The limit stops walks round a vertex.
+    // The depth limit keeps the stack small among slivers.
     const auto is_clear = [&](const auto& self, Index edge, int depth) -> bool {
         const auto [a, b, c] = mesh.points_from(edge);
         if (squared_norm(p - nearest_on_segment(p, a, b)) >= radius * radius || depth == 0)
@@ -51,12 +51,14 @@ public:
     }
 
 private:
-    /// The circumradius of an equilateral triangle is 0.58 of its side.
+    /// The largest circumradius, in sizes. That of an equilateral triangle is 0.58.
+    static constexpr double finished_radius = 0.68;
+
     bool is_small_enough(Index triangle) const {
         const auto [a, b, c] = mesh_.points_from(3 * triangle);
         const double radius = norm(circumcentre({}, b - a, c - a));
-        return radius < KNOB("RAD", 0.72) * outline_.region_sizes[mesh_.region(triangle)] &&
-               radius < KNOB("RAD", 0.72) * outline_.size_at(centroid(a, b, c), triangle);
+        return radius < finished_radius * outline_.region_sizes[mesh_.region(triangle)] &&
+               radius < finished_radius * outline_.size_at(centroid(a, b, c), triangle);
     }
 
     bool is_front(Index edge) const {
@@ -91,12 +93,13 @@ private:
         const Vec2 inward = perpendicular(b - a) / length;
         const Vec2 middle = midpoint(a, b);
         const double size = outline_.size_at(middle + 0.45 * length * inward, triangle_of(edge));
-        const double ideal = std::sqrt(std::max(size * size - length * length / 4, size * size / 4));
+        const double ideal =
+            std::sqrt(std::max(size * size - length * length / 4, size * size / 4));
         const double centre = dot(circumcentre({}, b - a, c - a), inward);
         const Vec2 p = middle + std::min(ideal, std::max(centre, 0.5 * size)) * inward;
         const Location location = locate(mesh_, p, triangle_of(edge), Walk::up_to_constraints);
         if (location.kind == Location::Kind::blocked ||
-            !has_clearance(mesh_, p, triangle_of(location.edge), KNOB("CLR", 0.49) * size))
+            !has_clearance(mesh_, p, triangle_of(location.edge), 0.49 * size))
             return none;
         return insert_point(mesh_, p, location);
     }
@@ -154,7 +157,8 @@ std::vector<Vec2> row_points(std::span<const Wall> walls, double size) {
     std::vector<std::vector<std::pair<double, double>>> crossings(heights.size());
     for (const Wall& wall : walls) {
         const Vec2 run = wall.to - wall.from;
-        for (auto y = std::lower_bound(heights.begin(), heights.end(), std::min(wall.from.y, wall.to.y));
+        for (auto y =
+                 std::lower_bound(heights.begin(), heights.end(), std::min(wall.from.y, wall.to.y));
              y != heights.end() && *y < std::max(wall.from.y, wall.to.y); ++y)
             crossings[y - heights.begin()].emplace_back(
                 wall.from.x + (*y - wall.from.y) / run.y * run.x, wall.size);

@@ -35,7 +35,7 @@ struct Attempt {
 };
 
 void regularise_and_smooth(Triangulation& mesh, const GenerateOptions& options) {
-    for (int round = 0; options.regularise && round < KNOB("RR", 2); ++round) {
+    for (int round = 0; options.regularise && round < 2; ++round) {
         // Valences are judged better on a mesh that has settled.
         if (options.polish)
             smooth_laplacian(mesh, 1);

@@ -83,9 +83,12 @@ private:
         std::size_t piece;
     };
 
-    const Path& path_of(std::size_t piece) const { return layout_.paths[layout_.pieces[piece].path]; }
+    const Path& path_of(std::size_t piece) const {
+        return layout_.paths[layout_.pieces[piece].path];
+    }
     Chord chord_of(Index edge) const {
-        return {mesh_.origin(edge), mesh_.target(edge), static_cast<std::size_t>(mesh_.edge_tag(edge))};
+        return {mesh_.origin(edge), mesh_.target(edge),
+                static_cast<std::size_t>(mesh_.edge_tag(edge))};
     }
 
     std::vector<double> cuts_of(std::size_t number) const {
@@ -144,11 +147,18 @@ private:
             conflict_rounds_ > 100) {
             const Curve& first = domain_.curves[layout_.pieces[chord.piece].curves.front()];
             const Curve& second = domain_.curves[layout_.pieces[other.piece].curves.front()];
-            throw InputError(fmt::format("{} crosses {} at {}", first.label,
-                                         &first == &second ? "itself" : second.label, place(where)));
+            std::string_view obstacle =
+                &first == &second ? "itself" : std::string_view(second.label);
+            if (&chord == &other)
+                obstacle = "another curve";
+            throw InputError(
+                fmt::format("{} crosses or touches {} at {}", first.label, obstacle, place(where)));
         }
         conflicts_.push_back({where, longest / 2});
     }
+
+    /// The same where a node is in the way.
+    void shorten(const Chord& chord, Vec2 node) { shorten(chord, chord, node); }
 
     void insert_chord(const Chord& chord) {
         const Vec2 a = mesh_.point(chord.from);
@@ -161,7 +171,7 @@ private:
         } else if (const auto obstacle =
                        insert_segment(mesh_, chord.from, chord.to, static_cast<Tag>(chord.piece))) {
             if (obstacle->end != none)
-                return shorten(chord, chord, mesh_.point(obstacle->end));
+                return shorten(chord, mesh_.point(obstacle->end));
             const Chord other = chord_of(obstacle->edges.back());
             const Vec2 c = mesh_.point(other.from);
             const Vec2 along = mesh_.point(other.to) - c;
@@ -177,7 +187,7 @@ private:
                 insert_chord(chord);
             if (conflicts_.empty())
                 for (const Index edge : find_overhangs(mesh_, layout_))
-                    shorten(chord_of(edge), chord_of(edge), mesh_.point(mesh_.apex(edge)));
+                    shorten(chord_of(edge), mesh_.point(mesh_.apex(edge)));
             if (conflicts_.empty())
                 return assign_regions(mesh_, domain_, layout_);
             sizes_.add(conflicts_);
@@ -227,7 +237,8 @@ private:
         const Index beyond = triangle_of(mesh_.twin(edge));
         const double left = region_sizes_[mesh_.region(triangle_of(edge))];
         const double right = mesh_.is_inside(beyond) ? region_sizes_[mesh_.region(beyond)] : left;
-        return std::min(std::isfinite(own) ? own : (left + right) / 2, 1.25 * std::min(left, right));
+        return std::min(std::isfinite(own) ? own : (left + right) / 2,
+                        1.25 * std::min(left, right));
     }
 
     /// Pieces that are short or finely divided shorten the edges near them.
@@ -240,7 +251,8 @@ private:
                 continue;
             const double count = std::ceil(piece.length() / (2 * size));
             for (int i = 0; i <= count; ++i)
-                sources.push_back({path_of(number).at(piece.start + piece.length() * i / count), size});
+                sources.push_back(
+                    {path_of(number).at(piece.start + piece.length() * i / count), size});
         }
         sizes_.add(sources);
     }
@@ -270,7 +282,8 @@ private:
         std::vector<SizeSource> sources;
         bool needed = false;
         for (const SizeSource& gap : find_gaps(mesh_)) {
-            const double wanted = std::max(fineness_.gap_share * gap.size, 100 * layout_.resolution);
+            const double wanted =
+                std::max(fineness_.gap_share * gap.size, 100 * layout_.resolution);
             const double present = sizes_.at(gap.position, largest_size_);
             needed = needed || present > 1.2 * wanted;
             if (present > 1.02 * wanted)
@@ -292,7 +305,8 @@ private:
         }
         for (const Index vertex : junction_vertices_)
             if (mesh_.constraints_at(vertex) == 0)
-                sources.push_back({mesh_.point(vertex), sizes_.at(mesh_.point(vertex), largest_size_)});
+                sources.push_back(
+                    {mesh_.point(vertex), sizes_.at(mesh_.point(vertex), largest_size_)});
         SizeField sizes(fineness_.grading);
         sizes.add(sources);
         return sizes;

@@ -4,7 +4,6 @@
 #include "meshing/plane/size_field.hpp"
 #include "meshing/triangulation.hpp"
 
-#define KNOB(n, d) ([] { static const double v = getenv(n) ? atof(getenv(n)) : d; return v; }())
 namespace trinest::meshing {
 
 /// How closely the sizes follow the small features of a domain.

@@ -60,7 +60,8 @@ Index encroached_edge(const Triangulation& mesh, Vec2 p, Location location) {
         const Index entry = mesh.is_constrained(edge) ? edge : mesh.twin(edge);
         for (const Index side : edges_of(triangle_of(entry))) {
             const auto [a, b, c] = mesh.points_from(side);
-            if (mesh.is_constrained(side) && dot(a - p, b - p) < -0.2 * distance(a, p) * distance(b, p))
+            if (mesh.is_constrained(side) &&
+                dot(a - p, b - p) < -0.2 * distance(a, p) * distance(b, p))
                 return side;
         }
     }
@@ -91,7 +92,7 @@ Index refine_thin_triangle(Outline& outline, const Layout& layout, Index triangl
 void raise_quality(Triangulation& mesh, bool may_flip) {
     // Most of a large mesh is as good as equilateral already.
     constexpr double good_enough = 0.995;
-    for (int sweep = 0; sweep < KNOB("SW", 4); ++sweep) {
+    for (int sweep = 0; sweep < 8; ++sweep) {
         std::vector<bool> wanted(mesh.vertex_slots());
         for (Index triangle = 0; triangle < mesh.triangle_slots(); ++triangle) {
             if (!mesh.is_inside(triangle))

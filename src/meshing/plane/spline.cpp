@@ -20,18 +20,18 @@ struct Bending {
 class MonotoneSpline {
 public:
     MonotoneSpline(std::span<const Vec2> knots, SplineEnd start, SplineEnd end)
-        : knots_(knots), start_(start), end_(end), last_(knots.size() - 1), slopes_(knots.size()) {
+        : knots_(knots), start_(start), end_(end), last_(knots.size() - 1), slopes_(knots.size()),
+          held_(knots.size()) {
         for (const auto& [tip, inner] : inverse_intervals()) {
             if (chord_slope(tip, inner) == 0)
                 refuse(tip);
             // From the steep side, Newton's method finds the root that keeps x(y) monotone.
             slopes_[inner] = 2 * chord_slope(tip, inner);
         }
-        bool converged = false;
-        for (int step = 0; step < 200 && !converged; ++step)
-            converged = newton_step();
+        for (int step = 0; step < 200 && !newton_step(); ++step)
+            hold_monotone();
         for (const auto& [tip, inner] : inverse_intervals())
-            if (!is_vertical(inner) && !(converged && slopes_[inner] / chord_slope(tip, inner) > 0.3))
+            if (!is_vertical(inner) && !(slopes_[inner] / chord_slope(tip, inner) > 0.3))
                 refuse(tip);
     }
 
@@ -67,6 +67,18 @@ private:
                                      place(knots_[tip])));
     }
 
+    /// With less than a third of its chord's slope, x(y) would overshoot. The slope then stays at
+    /// that limit, and the curvature jumps.
+    void hold_monotone() {
+        for (const auto& [tip, inner] : inverse_intervals()) {
+            if (last_ > 1 && !held_[inner] &&
+                !(slopes_[inner] / chord_slope(tip, inner) > 1.0 / 3)) {
+                held_[inner] = true;
+                slopes_[inner] = chord_slope(tip, inner) / 3;
+            }
+        }
+    }
+
     Bending bending(std::size_t near, std::size_t far) const {
         const Vec2 chord = knots_[far] - knots_[near];
         const double m = slopes_[near];
@@ -84,6 +96,8 @@ private:
     };
 
     Row equation(std::size_t knot) const {
+        if (held_[knot])
+            return {0, 1, 0, 0};
         if (knot > 0 && knot < last_) {
             const Bending left = bending(knot, knot - 1);
             const Bending right = bending(knot, knot + 1);
@@ -122,12 +136,16 @@ private:
     SplineEnd end_;
     std::size_t last_;
     std::vector<double> slopes_;
+    std::vector<bool> held_;
 };
 
 } // namespace
 
 std::string place(Vec2 p) {
-    return fmt::format("({:.10g}, {:.10g})", p.x, p.y);
+    const auto shown = [p](double value) {
+        return std::abs(value) < 1e-14 * norm(p) ? 0 : value + 0.0;
+    };
+    return fmt::format("({:.10g}, {:.10g})", shown(p.x), shown(p.y));
 }
 
 std::vector<Cubic> fit_spline(const Spline& spline) {

@@ -25,7 +25,8 @@ struct Cubic {
 };
 
 /// One cubic for each interval. Next to a vertical tangent it is a cubic x(y), joined to the rest
-/// with continuous slope and curvature. Throws InputError if the knots admit no such spline.
+/// with continuous slope and, if it can stay monotone so, curvature. Throws InputError if the knots
+/// admit no such spline.
 std::vector<Cubic> fit_spline(const Spline& spline);
 
 inline Vec2 to_vec2(const PlanePoint& p) {
