@@ -79,7 +79,7 @@ double off_circle(const Mesh& mesh, Tag tag, Vec2 centre, double radius) {
 
 TEST_CASE("awkward polygons are filled exactly, with the promised quality") {
     const Ring ring = GENERATE(
-        unit_square, regular_ring(64),
+        Ring(unit_square), regular_ring(64),
         Ring{{0, 0}, {1, 0}, {1, 1}, {0.5001, 1}, {0.5001, 0.2}, {0.5, 0.2}, {0.5, 1}, {0, 1}},
         Ring{{0, 0}, {1, 0}, {1, 0.01}, {0, 0.01}},
         Ring{{0, 0}, {0.5, 0}, {0.5 + 1e-9, 0}, {1, 0}, {1, 1 - 1e-6}, {1 - 1e-6, 1}, {0, 1}},
