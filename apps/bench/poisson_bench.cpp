@@ -23,7 +23,8 @@ Mesh unit_box(std::size_t dimension, Index n) {
             point[axis] = static_cast<double>(node / strides[axis] % (n + 1)) / n;
         mesh.points.push_back(point);
         std::vector<Index> path(strides.begin(), strides.begin() + static_cast<int>(dimension));
-        for (bool more = *std::max_element(point.begin(), point.end()) < 1; more; more = std::next_permutation(path.begin(), path.end())) {
+        for (bool more = *std::max_element(point.begin(), point.end()) < 1; more;
+             more = std::next_permutation(path.begin(), path.end())) {
             std::vector<Index> cell{node};
             for (const Index stride : path)
                 cell.push_back(cell.back() + stride);
@@ -39,8 +40,10 @@ Mesh unit_box(std::size_t dimension, Index n) {
 /// −Δu = 1 with u = 0 on the walls. The time includes making the mesh.
 double run_poisson(std::size_t dimension, Index blocks, int refinements) {
     const ThreadLimit limit(1);
-    const Problem problem{.mesh = unit_box(dimension, blocks), .refinements = refinements,
-                          .material = {.source = {1.0}}, .boundaries = {{.tags = {1}, .dirichlet = {0.0}}}};
+    const Problem problem{.mesh = unit_box(dimension, blocks),
+                          .refinements = refinements,
+                          .material = {.source = {1.0}},
+                          .boundaries = {{.tags = {1}, .dirichlet = {0.0}}}};
     SolveStep step;
     double solving = 0;
     const double seconds = best_seconds(1, [&] {
@@ -48,8 +51,10 @@ double run_poisson(std::size_t dimension, Index blocks, int refinements) {
         step = solution.history.back();
         solving = solution.seconds;
     });
-    fmt::print("| Solver | Unknowns | Assembly and solve, s | With meshing, s | Peak MB | Cycles | Largest u |\n"
-               "|---|---|---|---|---|---|---|\n| trinest | {} | {:.2f} | {:.2f} | {:.0f} | {} | {:.7f} |\n",
+    fmt::print("| Solver | Unknowns | Assembly and solve, s | With meshing, s | Peak MB | Cycles | "
+               "Largest u |\n"
+               "|---|---|---|---|---|---|---|\n| trinest | {} | {:.2f} | {:.2f} | {:.0f} | {} | "
+               "{:.7f} |\n",
                step.nodes, solving, seconds, peak_megabytes(), step.cycles, step.maximum);
     return solving;
 }
@@ -59,14 +64,18 @@ const Registration poisson_2d("poisson", "[--alone]", [](const Arguments& argume
     if (!arguments.empty())
         return;
     const auto script = scratch_folder() / "poisson.edp";
-    io::write_file(script, "mesh Th = square(1024, 1024); fespace V(Th, P1); V u, v; real start = clock();\n"
-                           "solve P(u, v) = int2d(Th)(dx(u)*dx(v) + dy(u)*dy(v)) - int2d(Th)(v) + on(1, 2, 3, 4, u = 0);\n"
-                           "cout << clock() - start << \" \" << u[].max << endl;\n");
-    const PeerRun peer = run_peer({"env", "OMP_NUM_THREADS=1", "OPENBLAS_NUM_THREADS=1", "FreeFem++-nw", "-v", "0", "-ne", script});
+    io::write_file(
+        script, "mesh Th = square(1024, 1024); fespace V(Th, P1); V u, v; real start = clock();\n"
+                "solve P(u, v) = int2d(Th)(dx(u)*dx(v) + dy(u)*dy(v)) - int2d(Th)(v) + on(1, 2, 3, "
+                "4, u = 0);\n"
+                "cout << clock() - start << \" \" << u[].max << endl;\n");
+    const PeerRun peer = run_peer({"env", "OMP_NUM_THREADS=1", "OPENBLAS_NUM_THREADS=1",
+                                   "FreeFem++-nw", "-v", "0", "-ne", script});
     std::size_t end = 0;
     const double solving = std::stod(peer.output, &end);
-    fmt::print("| FreeFEM | {} | {:.2f} ({:.1f}×) | {:.2f} | {:.0f} | | {:.7f} |\n", 1025 * 1025, solving, solving / ours, peer.seconds,
-               peer.peak_megabytes, std::stod(peer.output.substr(end)));
+    fmt::print("| FreeFEM | {} | {:.2f} ({:.1f}×) | {:.2f} | {:.0f} | | {:.7f} |\n", 1025 * 1025,
+               solving, solving / ours, peer.seconds, peer.peak_megabytes,
+               std::stod(peer.output.substr(end)));
 });
 
 const Registration poisson_3d("poisson-3d", "", [](const Arguments&) { run_poisson(3, 13, 3); });

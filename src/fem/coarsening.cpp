@@ -37,12 +37,14 @@ SparseMatrix peel_once(ParentEdges& parents) {
 
 /// For each unknown, its aggregate, or `no_index` if nothing is coupled to it.
 std::vector<Index> choose_aggregates(const SparseMatrix& a, const Vector& diagonal,
-                                     const std::vector<Index>& kinds, std::vector<Index>& coarse_kinds) {
+                                     const std::vector<Index>& kinds,
+                                     std::vector<Index>& coarse_kinds) {
     const auto strong_neighbours = [&](Index row) {
         constexpr double threshold = 0.02;
         std::vector<Index> found;
         for (std::size_t k = a.starts[row]; k < a.starts[row + 1]; ++k)
-            if (const Index other = a.columns[k]; other != row && kinds[other] == kinds[row] &&
+            if (const Index other = a.columns[k];
+                other != row && kinds[other] == kinds[row] &&
                 std::abs(a.values[k]) > threshold * std::sqrt(diagonal[row] * diagonal[other]))
                 found.push_back(other);
         return found;
@@ -78,7 +80,8 @@ ParentEdges parent_edges_of(const Hierarchy& hierarchy) {
 
 SparseMatrix peel_finest(ParentEdges& parents, double factor) {
     SparseMatrix interpolation = peel_once(parents);
-    while (static_cast<double>(interpolation.rows()) < factor * static_cast<double>(parents.size())) {
+    while (static_cast<double>(interpolation.rows()) <
+           factor * static_cast<double>(parents.size())) {
         const SparseMatrix further = peel_once(parents);
         if (further.rows() == further.column_count)
             break;
@@ -94,7 +97,8 @@ SparseMatrix for_components(SparseMatrix by_nodes, std::size_t components) {
     for (std::size_t node = 0; node < by_nodes.rows(); ++node)
         for (std::size_t c = 0; c < components; ++c) {
             for (std::size_t k = by_nodes.starts[node]; k < by_nodes.starts[node + 1]; ++k)
-                result.append(static_cast<Index>(by_nodes.columns[k] * components + c), by_nodes.values[k]);
+                result.append(static_cast<Index>(by_nodes.columns[k] * components + c),
+                              by_nodes.values[k]);
             result.end_row();
         }
     return result;
@@ -116,7 +120,8 @@ SparseMatrix aggregate(const SparseMatrix& a, std::vector<Index>& kinds) {
     SparseMatrix jacobi = a;
     for (std::size_t row = 0; row < a.rows(); ++row)
         for (std::size_t k = a.starts[row]; k < a.starts[row + 1]; ++k)
-            jacobi.values[k] = (a.columns[k] == row ? 1 : 0) - 2 * a.values[k] / (3 * diagonal[row]);
+            jacobi.values[k] =
+                (a.columns[k] == row ? 1 : 0) - 2 * a.values[k] / (3 * diagonal[row]);
     return product(jacobi, constants);
 }
 

@@ -11,6 +11,7 @@ namespace trinest::fem {
 double stable_step(const Problem& problem, const Mesh& mesh, double time);
 
 /// Adds the weak form of c·(−v·∇u + (Δt/2)·(v·∇)(v·∇u)) to a load.
-void add_convection(const Problem& problem, const Mesh& mesh, const Field& u, double time, double step, Vector& load);
+void add_convection(const Problem& problem, const Mesh& mesh, const Field& u, double time,
+                    double step, Vector& load);
 
 } // namespace trinest::fem

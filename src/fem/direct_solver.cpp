@@ -20,7 +20,8 @@ DirectSolver::DirectSolver(const SparseMatrix& a) : factors_(std::make_unique<Fa
     Eigen::SparseMatrix<double> matrix(std::ssize(diagonal), std::ssize(diagonal));
     matrix.setFromTriplets(entries.begin(), entries.end());
     if (factors_->compute(matrix).info() != Eigen::Success)
-        throw SolverError("the equations are not positive definite; check the signs of the coefficients");
+        throw SolverError(
+            "the equations are not positive definite; check the signs of the coefficients");
 }
 
 DirectSolver::~DirectSolver() = default;

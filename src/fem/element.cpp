@@ -6,7 +6,8 @@ namespace trinest::fem {
 namespace {
 
 /// Every distinct order of each point's coordinates.
-std::vector<QuadraturePoint> symmetric_rule(std::size_t corners, std::vector<QuadraturePoint> orbits) {
+std::vector<QuadraturePoint> symmetric_rule(std::size_t corners,
+                                            std::vector<QuadraturePoint> orbits) {
     std::vector<QuadraturePoint> rule;
     for (QuadraturePoint& point : orbits) {
         const std::span shape(point.shape.data(), corners);
@@ -21,7 +22,8 @@ std::vector<QuadraturePoint> symmetric_rule(std::size_t corners, std::vector<Qua
 
 /// All coordinates but one are `a`.
 QuadraturePoint toward_corner(std::size_t corners, double a, double weight) {
-    return {{1 - a * static_cast<double>(corners - 1), a, corners > 2 ? a : 0, corners > 3 ? a : 0}, weight};
+    return {{1 - a * static_cast<double>(corners - 1), a, corners > 2 ? a : 0, corners > 3 ? a : 0},
+            weight};
 }
 
 } // namespace
@@ -38,13 +40,15 @@ std::span<const QuadraturePoint> quadrature(std::size_t corners, bool precise) {
                            toward_corner(3, (6 - root15) / 21, (155 - root15) / 1200),
                            toward_corner(3, (6 + root15) / 21, (155 + root15) / 1200)}),
         symmetric_rule(4, {toward_corner(4, (5 - std::sqrt(5.0)) / 20, 0.25)}),
-        symmetric_rule(4, {toward_corner(4, 0.3108859192633006, 0.1126879257180159),
-                           toward_corner(4, 0.0927352503108912, 0.0734930431163619),
-                           {{near_edge, near_edge, 0.5 - near_edge, 0.5 - near_edge}, 0.0425460207770815}})};
+        symmetric_rule(
+            4, {toward_corner(4, 0.3108859192633006, 0.1126879257180159),
+                toward_corner(4, 0.0927352503108912, 0.0734930431163619),
+                {{near_edge, near_edge, 0.5 - near_edge, 0.5 - near_edge}, 0.0425460207770815}})};
     return rules[2 * (corners - 2) + (precise ? 1 : 0)];
 }
 
-Point position_in(std::span<const Point> points, std::span<const Index> simplex, const CornerValues& shape) {
+Point position_in(std::span<const Point> points, std::span<const Index> simplex,
+                  const CornerValues& shape) {
     Point position{};
     for (std::size_t i = 0; i < simplex.size(); ++i)
         position = mesh::moved(position, points[simplex[i]], shape[i]);
@@ -55,7 +59,8 @@ Element::Element(std::span<const Point> points, std::span<const Index> cell) : n
     // A triangle is treated as the base of a prism of height 1.
     const Point a = mesh::difference(points[cell[1]], points[cell[0]]);
     const Point b = mesh::difference(points[cell[2]], points[cell[0]]);
-    const Point c = corners() == 4 ? mesh::difference(points[cell[3]], points[cell[0]]) : Point{0, 0, 1};
+    const Point c =
+        corners() == 4 ? mesh::difference(points[cell[3]], points[cell[0]]) : Point{0, 0, 1};
     const std::array normals{mesh::cross(b, c), mesh::cross(c, a), mesh::cross(a, b)};
     const double determinant = mesh::dot(a, normals[0]);
     measure = determinant / (corners() == 4 ? 6 : 2);
@@ -65,7 +70,8 @@ Element::Element(std::span<const Point> points, std::span<const Index> cell) : n
     }
 }
 
-double Element::value_of(const Field& field, std::size_t component, const CornerValues& shape) const {
+double Element::value_of(const Field& field, std::size_t component,
+                         const CornerValues& shape) const {
     double value = 0;
     for (std::size_t i = 0; i < corners(); ++i)
         value += shape[i] * field.values[nodes[i] * field.components + component];
@@ -75,7 +81,8 @@ double Element::value_of(const Field& field, std::size_t component, const Corner
 Point Element::gradient_of(const Field& field, std::size_t component) const {
     Point gradient{};
     for (std::size_t i = 0; i < corners(); ++i)
-        gradient = mesh::moved(gradient, gradients[i], field.values[nodes[i] * field.components + component]);
+        gradient = mesh::moved(gradient, gradients[i],
+                               field.values[nodes[i] * field.components + component]);
     return gradient;
 }
 

@@ -9,7 +9,8 @@ using CornerValues = std::array<double, 4>;
 using Tensor = std::array<Point, 3>;
 
 inline Point times(const Tensor& tensor, const Point& vector) {
-    return {mesh::dot(tensor[0], vector), mesh::dot(tensor[1], vector), mesh::dot(tensor[2], vector)};
+    return {mesh::dot(tensor[0], vector), mesh::dot(tensor[1], vector),
+            mesh::dot(tensor[2], vector)};
 }
 
 struct QuadraturePoint {
@@ -21,7 +22,8 @@ struct QuadraturePoint {
 /// A rule for a simplex with so many corners: of degree 2, or if `precise` of degree 5.
 std::span<const QuadraturePoint> quadrature(std::size_t corners, bool precise);
 
-Point position_in(std::span<const Point> points, std::span<const Index> simplex, const CornerValues& shape);
+Point position_in(std::span<const Point> points, std::span<const Index> simplex,
+                  const CornerValues& shape);
 
 /// A linear triangle in the plane, or a linear tetrahedron.
 struct Element {

@@ -8,7 +8,8 @@ namespace trinest::fem {
 /// Throws InputError, with the place, if the value is not finite.
 double evaluate(const Coefficient& coefficient, const Point& position, double time);
 /// Zero past the end of the list.
-double evaluate(const Coefficients& coefficients, std::size_t component, const Point& position, double time);
+double evaluate(const Coefficients& coefficients, std::size_t component, const Point& position,
+                double time);
 
 const Material& material_of(const Problem& problem, Tag cell_tag);
 
@@ -37,7 +38,8 @@ public:
     double von_mises(const Tensor& gradient) const;
 
 private:
-    void set_conductivity(const Coefficients& entries, std::size_t dimension, const Point& position, double time);
+    void set_conductivity(const Coefficients& entries, std::size_t dimension, const Point& position,
+                          double time);
 
     bool is_elastic_;
     bool is_plane_stress_ = false;

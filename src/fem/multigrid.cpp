@@ -17,7 +17,8 @@ constexpr std::size_t largest_direct_grid = 3000;
 std::vector<bool> leave_out_fixed(SparseMatrix& interpolation, const std::vector<bool>& fixed) {
     std::vector<bool> coarse(interpolation.column_count);
     for (std::size_t row = 0; row < fixed.size(); ++row)
-        if (const std::size_t k = interpolation.starts[row]; fixed[row] && interpolation.values[k] == 1)
+        if (const std::size_t k = interpolation.starts[row];
+            fixed[row] && interpolation.values[k] == 1)
             coarse[interpolation.columns[k]] = true;
     for (std::size_t row = 0; row < fixed.size(); ++row)
         for (std::size_t k = interpolation.starts[row]; k < interpolation.starts[row + 1]; ++k)
@@ -55,12 +56,14 @@ private:
 
 } // namespace
 
-Multigrid::Multigrid(SparseMatrix a, ParentEdges parents, std::vector<bool> fixed, const SolverOptions& options)
+Multigrid::Multigrid(SparseMatrix a, ParentEdges parents, std::vector<bool> fixed,
+                     const SolverOptions& options)
     : options_(options) {
     const std::size_t components = a.rows() / parents.size();
     add_grid(std::move(a));
     while (grids_.back().a.rows() > smallest_grid) {
-        SparseMatrix interpolation = for_components(peel_finest(parents, options.coarsening), components);
+        SparseMatrix interpolation =
+            for_components(peel_finest(parents, options.coarsening), components);
         if (interpolation.rows() == interpolation.column_count)
             break;
         fixed = leave_out_fixed(interpolation, fixed);
@@ -96,7 +99,8 @@ void Multigrid::smooth(Grid& grid, bool backward) const {
         for (int sweep = 0; sweep < options_.smoothing_steps; ++sweep)
             for (std::size_t k = 0; k < rows; ++k) {
                 const std::size_t row = backward ? rows - 1 - k : k;
-                grid.x[row] += (grid.b[row] - grid.a.row_times(row, grid.x)) * grid.inverse_diagonal[row];
+                grid.x[row] +=
+                    (grid.b[row] - grid.a.row_times(row, grid.x)) * grid.inverse_diagonal[row];
             }
         return;
     }
@@ -156,9 +160,11 @@ int Multigrid::solve(const Vector& b, Vector& x) {
         if (size <= options_.tolerance * scale)
             return cycles;
         if (cycles == options_.max_cycles)
-            throw SolverError(fmt::format("multigrid did not converge: after {} cycles the residual is {:.2g}, not {:.2g}",
-                                          cycles, size / scale, options_.tolerance));
-        const Vector& correction = precondition(residual, cycles == 0 && options_.cycle == SolverOptions::Cycle::full);
+            throw SolverError(fmt::format(
+                "multigrid did not converge: after {} cycles the residual is {:.2g}, not {:.2g}",
+                cycles, size / scale, options_.tolerance));
+        const Vector& correction =
+            precondition(residual, cycles == 0 && options_.cycle == SolverOptions::Cycle::full);
         if (options_.accelerated) {
             steps.take(a, correction, x, residual);
         } else {

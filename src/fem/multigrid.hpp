@@ -12,7 +12,8 @@ class Multigrid {
 public:
     /// `a` has the same number of unknowns for each node. Those that are `fixed`, if any, must be
     /// coupled to no other.
-    Multigrid(SparseMatrix a, ParentEdges parents, std::vector<bool> fixed, const SolverOptions& options);
+    Multigrid(SparseMatrix a, ParentEdges parents, std::vector<bool> fixed,
+              const SolverOptions& options);
 
     /// Improves `x` to the tolerance, and returns the cycles that took. Throws SolverError if the
     /// most that are allowed do not suffice.

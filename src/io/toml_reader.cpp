@@ -28,14 +28,18 @@ std::size_t edit_distance(std::string_view a, std::string_view b) {
     for (const char letter : a) {
         std::size_t diagonal = row[0]++;
         for (std::size_t j = 1; j < row.size(); ++j)
-            diagonal = std::exchange(row[j], std::min({row[j] + 1, row[j - 1] + 1, diagonal + (letter != b[j - 1] ? 1 : 0)}));
+            diagonal = std::exchange(row[j], std::min({row[j] + 1, row[j - 1] + 1,
+                                                       diagonal + (letter != b[j - 1] ? 1 : 0)}));
     }
     return row.back();
 }
 
 std::string advice_for(std::string_view word, const std::vector<std::string_view>& known) {
-    const auto distance = [&](std::string_view other) { return edit_distance(folded_word(word), folded_word(other)); };
-    const auto nearest = std::min_element(known.begin(), known.end(), [&](auto a, auto b) { return distance(a) < distance(b); });
+    const auto distance = [&](std::string_view other) {
+        return edit_distance(folded_word(word), folded_word(other));
+    };
+    const auto nearest = std::min_element(
+        known.begin(), known.end(), [&](auto a, auto b) { return distance(a) < distance(b); });
     if (distance(*nearest) <= 1 + nearest->size() / 4)
         return fmt::format("did you mean '{}'?", *nearest);
     std::string list;
@@ -86,7 +90,8 @@ struct TomlConverter {
 };
 
 void TomlValue::fail(std::string_view cause) const {
-    throw InputError(key_.empty() ? std::string(cause) : fmt::format("line {}: {}: {}", line_, key_, cause));
+    throw InputError(key_.empty() ? std::string(cause)
+                                  : fmt::format("line {}: {}: {}", line_, key_, cause));
 }
 
 std::optional<double> TomlValue::as_number() const {
@@ -94,7 +99,8 @@ std::optional<double> TomlValue::as_number() const {
     if (const auto* number = std::get_if<double>(&value_))
         value = *number;
     if (const auto* word = std::get_if<std::string>(&value_))
-        if (std::from_chars(word->data(), word->data() + word->size(), value).ptr != word->data() + word->size())
+        if (std::from_chars(word->data(), word->data() + word->size(), value).ptr !=
+            word->data() + word->size())
             return std::nullopt;
     return std::isfinite(value) ? std::optional(value) : std::nullopt;
 }
@@ -172,7 +178,8 @@ TomlValue parse_toml(std::string_view text) {
     try {
         return TomlConverter::convert(toml::parse(text), "");
     } catch (const toml::parse_error& error) {
-        throw InputError(fmt::format("line {}: {}", error.source().begin.line, error.description()));
+        throw InputError(
+            fmt::format("line {}: {}", error.source().begin.line, error.description()));
     }
 }
 
