@@ -1,0 +1,31 @@
+# Debian's own interpreter sees Debian's packages, and may not be the first on the PATH.
+if(NOT Python_EXECUTABLE AND NOT DEFINED ENV{VIRTUAL_ENV} AND EXISTS /usr/bin/python3)
+  set(Python_EXECUTABLE /usr/bin/python3 CACHE FILEPATH "The Python to build the module for")
+endif()
+find_package(Python 3.10 REQUIRED COMPONENTS Interpreter Development.Module)
+find_package(pybind11 2.10 REQUIRED CONFIG)
+
+# The whole package is put together in python/trinest, ready to be imported or zipped as a wheel.
+set(package ${PROJECT_BINARY_DIR}/python/trinest)
+
+pybind11_add_module(trinest_native NO_EXTRAS)
+trinest_sources(trinest_native ${CMAKE_CURRENT_SOURCE_DIR}/native)
+set_target_properties(trinest_native PROPERTIES
+  OUTPUT_NAME _native LIBRARY_OUTPUT_DIRECTORY ${package} TRINEST_SHIPPED ON)
+target_link_libraries(trinest_native PRIVATE trinest)
+# Nothing here is hot, and pybind11's templates are slow to optimise.
+target_compile_options(trinest_native PRIVATE $<$<CONFIG:Release>:-O1>)
+# Exports only the entry point, so that another copy of the library in the process does no harm.
+target_link_options(trinest_native PRIVATE LINKER:--exclude-libs,ALL)
+
+file(GLOB python_files CONFIGURE_DEPENDS trinest/*.py trinest/*.pyi trinest/py.typed)
+add_custom_target(trinest_python ALL
+  COMMAND ${CMAKE_COMMAND} -E copy_if_different ${python_files} $<TARGET_FILE:trinest_opencv> ${package}
+  DEPENDS trinest_native trinest_opencv)
+
+if(TRINEST_TESTS)
+  add_test(NAME python COMMAND ${Python_EXECUTABLE} -m pytest -q -p no:cacheprovider
+           WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
+  set_tests_properties(python PROPERTIES ENVIRONMENT
+    "PYTHONPATH=${PROJECT_BINARY_DIR}/python;TRINEST_PROGRAM=$<TARGET_FILE:trinest_cli>")
+endif()

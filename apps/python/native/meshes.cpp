@@ -1,0 +1,86 @@
+#include "convert.hpp"
+
+#include "trinest/core/error.hpp"
+#include "trinest/io/expression.hpp"
+#include "trinest/io/mesh_file.hpp"
+#include "trinest/mesh/validity.hpp"
+#include "trinest/nested/hierarchy.hpp"
+
+namespace trinest::python {
+namespace {
+
+Hierarchy hierarchy_of(Mesh mesh) {
+    if (Hierarchy::is_saved_in(mesh))
+        return Hierarchy::restore(std::move(mesh));
+    orient_cells(mesh);
+    return Hierarchy(std::move(mesh));
+}
+
+/// Changes the mesh's hierarchy without the GIL, and returns the new mesh with it.
+py::object adapt(const py::object& object, const std::function<void(Hierarchy&)>& change) {
+    Mesh mesh = to_mesh(object);
+    return from_mesh(without_gil([&] {
+        Hierarchy hierarchy = hierarchy_of(std::move(mesh));
+        change(hierarchy);
+        return hierarchy.save();
+    }));
+}
+
+void warn_of(const RefineReport& report) {
+    if (report.too_small > 0)
+        warn(std::to_string(report.too_small) + " cells are too small to divide");
+}
+
+py::object refine_uniformly(const py::object& mesh, int times) {
+    return adapt(mesh, [&](Hierarchy& hierarchy) { warn_of(hierarchy.refine_uniformly(times)); });
+}
+
+py::object refine_where(const py::object& mesh, const std::string& expression, int steps) {
+    const ScalarFunction condition = parse_expression(expression);
+    return adapt(mesh, [&](Hierarchy& hierarchy) {
+        for (int step = 0; step < steps; ++step)
+            warn_of(hierarchy.refine(mark_where(hierarchy.mesh(), condition)));
+    });
+}
+
+py::object refine_marked(const py::object& mesh, const std::vector<Index>& cells) {
+    return adapt(mesh, [&](Hierarchy& hierarchy) { warn_of(hierarchy.refine(cells, Mark::full)); });
+}
+
+py::object derefine_by(const py::object& mesh, double epsilon, const std::string& rule,
+                       const std::optional<std::string>& function, const std::string& field) {
+    const DerefineOptions options{.tolerance = {epsilon, to_rule(rule)}};
+    return adapt(mesh, [&](Hierarchy& hierarchy) {
+        if (!function) {
+            hierarchy.derefine(hierarchy.point_field(field), options);
+            return;
+        }
+        const ScalarFunction value_at = parse_expression(*function);
+        Field sampled{"function"};
+        for (const Point& point : hierarchy.points())
+            sampled.values.push_back(value_at(point, 0));
+        hierarchy.derefine(sampled, options);
+    });
+}
+
+py::object read_mesh_file(const std::filesystem::path& path) {
+    return from_mesh(without_gil([&] { return read_mesh(path, warn); }));
+}
+
+void write_mesh_file(const std::filesystem::path& path, const py::object& object) {
+    const Mesh mesh = to_mesh(object);
+    without_gil([&] { write_mesh(path, mesh, warn); });
+}
+
+} // namespace
+
+void bind_meshes(py::module_& module) {
+    module.def("refine_uniformly", refine_uniformly);
+    module.def("refine_where", refine_where);
+    module.def("refine_marked", refine_marked);
+    module.def("derefine", derefine_by);
+    module.def("read_mesh", read_mesh_file);
+    module.def("write_mesh", write_mesh_file);
+}
+
+} // namespace trinest::python

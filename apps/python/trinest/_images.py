@@ -1,0 +1,85 @@
+from collections.abc import Iterable
+from typing import Literal
+
+from numpy.typing import ArrayLike
+
+from . import _native
+from ._errors import InputError
+from ._types import Array, Bytes, Difference, Effort, Info, Interpolation, Mesh, Path, Rule
+from ._types import TableRow
+
+
+def _as_bytes(data: Bytes) -> bytes:
+    """Other threads run during a call, so it must not read a buffer that they can change."""
+    return data if isinstance(data, bytes) else memoryview(data).tobytes()
+
+
+def compress(image: ArrayLike, epsilon: float | None = None, *, psnr: float | None = None,
+             snr: float | None = None, size: int | None = None, nodata: float | None = None,
+             interpolation: Interpolation = "linear", effort: Effort = "default") -> bytes:
+    """Returns a .tnz file from which every sample decodes to within `epsilon`; 0 is lossless.
+
+    In place of `epsilon`, ask for at least `psnr` or `snr` decibels or at most `size` bytes; `info`
+    then tells the bound. With none of these, the program's default for the sample type is used.
+    NaN, infinities and `nodata` come back exactly.
+    """
+    goals = {"epsilon": epsilon, "psnr": psnr, "snr": snr, "size": size}
+    given = [name for name, value in goals.items() if value is not None] or ["epsilon"]
+    if len(given) > 1:
+        raise InputError(f"give only one of {' and '.join(given)}")
+    return _native.compress(image, nodata, given[0], goals[given[0]], interpolation, effort)
+
+
+def decompress(data: Bytes, *, reduce: int = 0,
+               region: tuple[int, int, int, int] | None = None) -> Array:
+    """Decodes a .tnz file, or its `region` (x, y, width, height), halved `reduce` times."""
+    return _native.decompress(_as_bytes(data), reduce, region)
+
+
+def info(data: Bytes) -> Info:
+    """Reads the header of a .tnz file and verifies its checksums, without decoding."""
+    return _native.info(_as_bytes(data))
+
+
+def compare(original: ArrayLike, changed: ArrayLike, *, nodata: float | None = None) -> Difference:
+    """Measures SNR, PSNR and the errors of `changed`."""
+    return _native.compare(original, changed, nodata)
+
+
+def table(image: ArrayLike, epsilons: Iterable[float] = (), *, rule: Rule = "bounded",
+          nodata: float | None = None) -> list[TableRow]:
+    """Derefines and compresses at each epsilon, by default at those of the 1993 thesis."""
+    return _native.table(image, nodata, list(epsilons), rule)
+
+
+def mesh(image: ArrayLike | Bytes, epsilon: float | None = None, *, nodes: int | None = None,
+         rule: Rule = "bounded", method: Literal["nested", "delaunay"] = "nested",
+         nodata: float | None = None) -> Mesh:
+    """Returns a mesh within `epsilon` of an image, or the best one of at most `nodes` points.
+
+    Given a .tnz file alone, returns the mesh that the file stores. A point's x is its column and
+    y its row, and the point field "value" holds its samples.
+    """
+    if epsilon is not None and nodes is not None:
+        raise InputError("give only one of epsilon and nodes")
+    if nodes is not None and nodes < 0:
+        raise InputError("nodes cannot be negative")
+    if method == "delaunay" and rule != "bounded":
+        raise InputError("a Delaunay mesh has only the bounded rule")
+    if isinstance(image, (bytes, bytearray, memoryview)):
+        if (epsilon, nodes, rule, method, nodata) == (None, None, "bounded", "nested", None):
+            return _native.stored_mesh(_as_bytes(image))
+        nodata = info(image)["nodata"] if nodata is None else nodata
+        image = decompress(image)
+    return _native.mesh(image, nodata, epsilon, nodes, rule, method)
+
+
+def read_image(path: Path, *, page: int | None = None) -> Array:
+    """Reads the samples of an image file or a .tnz file, upright. Pages count from 1."""
+    return _native.read_image(path, page)
+
+
+def write_image(path: Path, image: ArrayLike, *, nodata: float | None = None,
+                allow_lossy: bool = False) -> None:
+    """Writes the format that the extension names. JPEG needs `allow_lossy`."""
+    _native.write_image(path, image, nodata, allow_lossy)
