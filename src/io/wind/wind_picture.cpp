@@ -1,0 +1,130 @@
+#include "image/metadata_keys.hpp"
+#include "io/report/stroke.hpp"
+#include "meshing/terrain/height_map.hpp"
+#include "trinest/io/wind_file.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace trinest {
+namespace {
+
+constexpr double wind_picture_side = 1000;
+constexpr int arrow_spacing = 28;
+
+report::Rgb mixed(const report::Rgb& from, const report::Rgb& to, double share) {
+    return {std::lerp(from[0], to[0], share), std::lerp(from[1], to[1], share),
+            std::lerp(from[2], to[2], share)};
+}
+
+/// A picture of a terrain with north up and square pixels.
+class TerrainView {
+public:
+    explicit TerrainView(const Terrain& terrain) : terrain_(terrain), heights_(terrain) {
+        const double east = (heights_.columns() - 1) * std::abs(terrain.step[0]);
+        const double north = (heights_.rows() - 1) * std::abs(terrain.step[1]);
+        metres_per_pixel_ = std::max(east, north) / wind_picture_side;
+        size_ = {std::max(arrow_spacing, static_cast<int>(east / metres_per_pixel_)),
+                 std::max(arrow_spacing, static_cast<int>(north / metres_per_pixel_))};
+    }
+
+    /// The terrain's column and row at a pixel of the picture.
+    std::array<double, 2> under(int x, int y) const {
+        const double across = std::clamp((x + 0.5) / size_[0], 0.0, 1.0);
+        const double down = std::clamp((y + 0.5) / size_[1], 0.0, 1.0);
+        return {(terrain_.step[0] > 0 ? across : 1 - across) * (heights_.columns() - 1),
+                (terrain_.step[1] < 0 ? down : 1 - down) * (heights_.rows() - 1)};
+    }
+
+    /// Tinted by height, and lit from the north-west.
+    Image shaded() const {
+        Image picture({size_[0], size_[1], 3});
+        const double relief = std::max(heights_.highest() - heights_.lowest(), 1.0);
+        for (int y = 0; y < size_[1]; ++y)
+            for (int x = 0; x < size_[0]; ++x) {
+                const double rightward =
+                    (height(x + 2, y) - height(x - 2, y)) / (4 * metres_per_pixel_);
+                const double downward =
+                    (height(x, y + 2) - height(x, y - 2)) / (4 * metres_per_pixel_);
+                const double light =
+                    (0.7 + (rightward + downward) / 2) / std::hypot(rightward, downward, 1.0);
+                const report::Rgb tint = mixed({205, 224, 196}, {255, 250, 240},
+                                               (height(x, y) - heights_.lowest()) / relief);
+                for (int c = 0; c < 3; ++c)
+                    picture.set(x, y, c, tint[static_cast<std::size_t>(c)] * (0.55 + 0.47 * light));
+            }
+        return picture;
+    }
+
+private:
+    double height(int x, int y) const {
+        const auto [column, row] = under(x, y);
+        return heights_.at(column, row);
+    }
+
+    const Terrain& terrain_;
+    meshing::HeightMap heights_;
+    double metres_per_pixel_;
+    std::array<int, 2> size_{};
+};
+
+struct Arrow {
+    report::Spot centre;
+    double east;
+    double north;
+
+    double speed() const { return std::hypot(east, north); }
+};
+
+void draw_arrow(Image& picture, const Arrow& arrow, double slowest, double fastest) {
+    const double scale = 0.47 * arrow_spacing / fastest;
+    const double dx = arrow.east * scale;
+    const double dy = -arrow.north * scale;
+    const double share = (arrow.speed() - slowest) / std::max(fastest - slowest, fastest / 10);
+    const report::Rgb colour = mixed({10, 50, 150}, {225, 30, 20}, share);
+    const report::Spot tip{arrow.centre[0] + dx, arrow.centre[1] + dy};
+    report::stroke(picture, {arrow.centre[0] - dx, arrow.centre[1] - dy}, tip, colour, 1.6);
+    for (const double side : {-0.28, 0.28})
+        report::stroke(picture, tip, {tip[0] - 0.6 * dx + side * dy, tip[1] - 0.6 * dy - side * dx},
+                       colour, 1.6);
+}
+
+} // namespace
+
+Image speed_raster(const Terrain& terrain, const Image& wind) {
+    Image speed({wind.width(), wind.height(), 1, SampleType::float32});
+    // Only the place: the terrain's statistics, units and colour profile are not the speed's.
+    for (const auto& [key, value] : terrain.heights.info().metadata)
+        if (key.starts_with(image::tiff_prefix) && key != image::tiff_key(image::gdal_metadata_tag))
+            speed.metadata()[key] = value;
+    for (int y = 0; y < wind.height(); ++y)
+        for (int x = 0; x < wind.width(); ++x)
+            speed.set(x, y, 0, std::hypot(wind.at(x, y, 0), wind.at(x, y, 1), wind.at(x, y, 2)));
+    return speed;
+}
+
+Image draw_wind(const Terrain& terrain, const Image& wind) {
+    const TerrainView view(terrain);
+    Image picture = view.shaded();
+    std::vector<Arrow> arrows;
+    double slowest = HUGE_VAL;
+    double fastest = 0;
+    for (int y = arrow_spacing / 2; y < picture.height(); y += arrow_spacing)
+        for (int x = arrow_spacing / 2; x < picture.width(); x += arrow_spacing) {
+            const auto column = static_cast<int>(std::lround(view.under(x, y)[0]));
+            const auto row = static_cast<int>(std::lround(view.under(x, y)[1]));
+            const Arrow arrow{{static_cast<double>(x), static_cast<double>(y)},
+                              wind.at(column, row, 0),
+                              wind.at(column, row, 1)};
+            if (!(arrow.speed() > 0))
+                continue;
+            arrows.push_back(arrow);
+            slowest = std::min(slowest, arrow.speed());
+            fastest = std::max(fastest, arrow.speed());
+        }
+    for (const Arrow& arrow : arrows)
+        draw_arrow(picture, arrow, slowest, fastest);
+    return picture;
+}
+
+} // namespace trinest
