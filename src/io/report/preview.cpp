@@ -13,16 +13,21 @@ namespace {
 constexpr int longest_preview_side = 2048;
 constexpr double most_preview_pixels = 640'000;
 constexpr double most_page_pixels = 3'600'000;
-constexpr int longest_wireframe_side = 1600;
+constexpr int longest_wireframe_side = 2000;
 
 /// Exact, up to each quarter of the limit, and past it.
-constexpr std::array<std::array<int, 3>, 6> error_colours{
-    {{252, 252, 250}, {214, 232, 238}, {140, 192, 210}, {52, 130, 165}, {14, 55, 92}, {235, 40, 30}}};
+constexpr std::array<std::array<int, 3>, 6> error_colours{{{252, 252, 250},
+                                                           {214, 232, 238},
+                                                           {140, 192, 210},
+                                                           {52, 130, 165},
+                                                           {14, 55, 92},
+                                                           {235, 40, 30}}};
 
 std::size_t error_class(double error, double limit) {
     if (error == 0)
         return 0;
-    return error > limit ? 5 : static_cast<std::size_t>(std::max(1.0, std::ceil(error / limit * 4)));
+    return error > limit ? 5
+                         : static_cast<std::size_t>(std::max(1.0, std::ceil(error / limit * 4)));
 }
 
 int blocks_in(int length, int block) {
@@ -70,7 +75,9 @@ void draw_mesh_edge(BitPlane& ink, grid::Node from, grid::Node to, int zoom) {
     const grid::Node step{change.x / length, change.y / length};
     grid::Node at{from.x * zoom + zoom / 2, from.y * zoom + zoom / 2};
     // Where there is room, lines are doubled so that they survive the browser's scaling.
-    const grid::Node beside = zoom < 5 ? grid::Node{} : step.y == 0 ? grid::Node{0, 1} : grid::Node{1, 0};
+    const grid::Node beside = zoom < 5      ? grid::Node{}
+                              : step.y == 0 ? grid::Node{0, 1}
+                                            : grid::Node{1, 0};
     for (int i = 0; i < length * zoom; ++i, at = at + step) {
         ink.set(at.x, at.y);
         ink.set(at.x + beside.x, at.y + beside.y);
@@ -83,8 +90,8 @@ BitPlane draw_mesh_edges(const NodeSet& nodes, const Image& image, int zoom) {
     const grid::NodeFunction sample = samples_of(image);
     const bool has_gaps = grid::may_have_missing_samples(image.info());
     const auto draw = [&](const grid::Triangle& triangle) {
-        if (has_gaps && std::isnan(sample(triangle.a, 0) + sample(triangle.b, 0) +
-                                   sample(triangle.apex, 0)))
+        if (has_gaps &&
+            std::isnan(sample(triangle.a, 0) + sample(triangle.b, 0) + sample(triangle.apex, 0)))
             return;
         const grid::Polygon part = grid::clip(triangle, last);
         for (std::size_t i = 0; i < part.size; ++i)
