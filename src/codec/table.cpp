@@ -75,7 +75,8 @@ Table tabulate(const Image& image, const TableOptions& options) {
     const std::vector<double> epsilons =
         options.epsilons.empty() ? default_table_epsilons(image) : options.epsilons;
     std::for_each(epsilons.begin(), epsilons.end(), check_epsilon);
-    const bool quote = options.published || (options.rule == Rule::thesis && is_thesis_image(image));
+    const bool quote =
+        options.published || (options.rule == Rule::thesis && is_thesis_image(image));
     Table table{options.rule};
     for (const double epsilon : epsilons) {
         if (options.progress)

@@ -149,8 +149,7 @@ double interpolant_at(const NodeFunction& value, const NodeSet& nodes, Node pixe
         return value(pixel, channel);
     const auto [a, b, apex] = locate(nodes, pixel);
     const auto share = [&](Node corner, Node next, Node previous) {
-        return value(corner, channel) *
-               static_cast<double>(cross(next - pixel, previous - pixel));
+        return value(corner, channel) * static_cast<double>(cross(next - pixel, previous - pixel));
     };
     return (share(a, b, apex) + share(b, apex, a) + share(apex, a, b)) /
            static_cast<double>(cross(b - a, apex - a));

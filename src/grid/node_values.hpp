@@ -22,8 +22,7 @@ public:
     NodeValues(const Image& image, Rule rule)
         : info_(image.info()),
           samples_(image.samples<T>().data()), last_{image.width() - 1, image.height() - 1},
-          channels_(image.channels()),
-          may_be_missing_(may_have_missing_samples(info_)),
+          channels_(image.channels()), may_be_missing_(may_have_missing_samples(info_)),
           extrapolate_(rule == Rule::bounded) {}
 
     Node last_pixel() const { return last_; }

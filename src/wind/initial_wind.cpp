@@ -49,7 +49,8 @@ Landscape::Landscape(const Mesh& air, const Weather& weather)
     : weather_(weather), points_(air.points), ground_(ground_of(air)), finder_(points_, ground_) {
     const VerticalProfile profile(weather.atmosphere, weather.parameters, 0);
     for (const Station& station : weather.stations) {
-        const Point ground = above_ground(station.x, station.y, 0, "station '" + station.name + "'");
+        const Point ground =
+            above_ground(station.x, station.y, 0, "station '" + station.name + "'");
         const double shape = profile.shape(station.height);
         if (!station.held_out)
             measurements_.push_back({ground, {station.wind[0] / shape, station.wind[1] / shape}});
@@ -81,7 +82,8 @@ InitialWind::InitialWind(const Landscape& landscape, const WindParameters& param
     : profile_(landscape.weather().atmosphere, parameters, highest_instrument(landscape.weather())),
       distance_weight_(parameters.distance_weight) {
     for (const Chimney& chimney : landscape.weather().chimneys) {
-        const Point mouth = landscape.above_ground(chimney.x, chimney.y, chimney.height, "the chimney");
+        const Point mouth =
+            landscape.above_ground(chimney.x, chimney.y, chimney.height, "the chimney");
         const Point wind = at(landscape.site(mouth));
         plumes_.emplace_back(chimney, landscape.weather().atmosphere, mouth,
                              HorizontalWind{wind[0], wind[1]});

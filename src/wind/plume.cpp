@@ -92,7 +92,8 @@ double Plume::upward_speed(const Point& position) const {
     if (position[2] < mouth_[2] || position[2] > mouth_[2] + rise_.height)
         return 0;
     const double share = nearest_share(position);
-    const bool inside = mesh::squared_distance(position, centre(share)) <= std::pow(radius(share), 2);
+    const bool inside =
+        mesh::squared_distance(position, centre(share)) <= std::pow(radius(share), 2);
     return inside ? chimney_.exit_speed * (1 - share) : 0;
 }
 

@@ -9,8 +9,10 @@ namespace {
 
 void read_as_stations(const std::string& text) {
     try {
-        for (const trinest::Station& station : trinest::parse_stations(trinest::io::decode_text(text)))
-            if (!std::isfinite(station.x) || !std::isfinite(station.wind[0]) || station.name.empty())
+        for (const trinest::Station& station :
+             trinest::parse_stations(trinest::io::decode_text(text)))
+            if (!std::isfinite(station.x) || !std::isfinite(station.wind[0]) ||
+                station.name.empty())
                 std::abort();
     } catch (const trinest::InputError&) {
         // Refusal is the right answer to most inputs.

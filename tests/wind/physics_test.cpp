@@ -16,13 +16,16 @@ TEST_CASE("the neutral profile gives the worked values") {
 TEST_CASE("in every class the profile meets the measurement and the geostrophic wind smoothly") {
     const auto stability = static_cast<Stability>(GENERATE(range(0, 6)));
     const double speed = GENERATE(0.0, 0.3, 5.0);
-    const wind::VerticalProfile profile({.stability = stability, .latitude = GENERATE(-40.0, 0.0),
-                                         .geostrophic = HorizontalWind{3, 12}}, {}, 10);
+    const wind::VerticalProfile profile({.stability = stability,
+                                         .latitude = GENERATE(-40.0, 0.0),
+                                         .geostrophic = HorizontalWind{3, 12}},
+                                        {}, 10);
     const HorizontalWind friction{speed / profile.shape(10), 0};
     const wind::Layers tops = profile.layers(friction[0]);
     CHECK(profile.at(friction, 0.2) == HorizontalWind{0, 0});
     CHECK(profile.at(friction, 10)[0] == Approx(speed));
-    CHECK(profile.at(friction, tops.surface + 1e-6)[0] == Approx(profile.at(friction, tops.surface)[0]).margin(1e-5));
+    CHECK(profile.at(friction, tops.surface + 1e-6)[0] ==
+          Approx(profile.at(friction, tops.surface)[0]).margin(1e-5));
     CHECK(profile.at(friction, (tops.surface + tops.boundary) / 2)[1] == Approx(6));
     CHECK(profile.at(friction, tops.boundary + 1) == HorizontalWind{3, 12});
 }
@@ -30,7 +33,8 @@ TEST_CASE("in every class the profile meets the measurement and the geostrophic 
 TEST_CASE("stability bends the profile by the Businger-Dyer functions") {
     // With a roughness of 1 m, L is -26 m in class B and 26 m in class F, and ψ(-1) is 1.1162.
     const auto shape_at_length = [](Stability stability) {
-        return 0.4 * wind::VerticalProfile({.stability = stability, .roughness = 1}, {}, 10).shape(26);
+        return 0.4 *
+               wind::VerticalProfile({.stability = stability, .roughness = 1}, {}, 10).shape(26);
     };
     CHECK(shape_at_length(Stability::b) == Approx(std::log(26) - 1.1162).margin(1e-4));
     CHECK(shape_at_length(Stability::f) == Approx(std::log(26) + 5));

@@ -18,7 +18,8 @@ Json table_json(const Table& table) {
                                              {"max_error", row.difference.max_error},
                                              {"bytes", row.bytes}});
         if (row.published) {
-            entry["published_1993_nodes"] = row.published->nodes ? Json(*row.published->nodes) : Json();
+            entry["published_1993_nodes"] =
+                row.published->nodes ? Json(*row.published->nodes) : Json();
             entry["published_1993_snr_db"] = row.published->snr_db;
         }
     }
@@ -35,7 +36,8 @@ public:
         options.flag("--csv", csv_, "Print comma-separated values");
         options.flag("--published", options_.published,
                      "Quote the 1993 figures even if this is not the thesis's image");
-        options.add("--report", report_, "Also write a page of pictures and charts").value_name("R.html");
+        options.add("--report", report_, "Also write a page of pictures and charts")
+            .value_name("R.html");
     }
 
     void run(Session& session) override {
@@ -57,10 +59,12 @@ private:
     std::optional<std::string> report_;
 };
 
-const Registration<TableCommand> table_command(
-    {"table", Topic::images, "Tabulate nodes, SNR, largest error and bytes against epsilon",
-     {"trinest table images/camera.png --report camera.html",
-      "trinest table images/camera.png --rule thesis --epsilons 5,10,20 --csv"}});
+const Registration<TableCommand>
+    table_command({"table",
+                   Topic::images,
+                   "Tabulate nodes, SNR, largest error and bytes against epsilon",
+                   {"trinest table images/camera.png --report camera.html",
+                    "trinest table images/camera.png --rule thesis --epsilons 5,10,20 --csv"}});
 
 } // namespace
 } // namespace trinest::cli

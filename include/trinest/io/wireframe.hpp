@@ -17,6 +17,7 @@ struct WireframeOptions {
 };
 
 Image draw_wireframe(const Mesh& mesh, const Image& image, const WireframeOptions& options = {});
-std::string wireframe_svg(const Mesh& mesh, const Image& image, const WireframeOptions& options = {});
+std::string wireframe_svg(const Mesh& mesh, const Image& image,
+                          const WireframeOptions& options = {});
 
 } // namespace trinest

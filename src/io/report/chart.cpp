@@ -92,10 +92,9 @@ std::string to_svg(const Chart& chart, const Page& page) {
     const Axis across(page.positions, plot_left, plot_right);
     const Axis up(values, plot_bottom, plot_top);
 
-    std::string svg =
-        fmt::format(R"(<svg viewBox="0 0 {} {}" role="img" aria-label="{} against {}">)",
-                    chart_width, chart_height, io::escape_xml(chart.title),
-                    io::escape_xml(page.parameter));
+    std::string svg = fmt::format(
+        R"(<svg viewBox="0 0 {} {}" role="img" aria-label="{} against {}">)", chart_width,
+        chart_height, io::escape_xml(chart.title), io::escape_xml(page.parameter));
     svg += chart_axes(across, up, page.parameter);
     double key_y = plot_top;
     for (const Series& series : chart.series) {

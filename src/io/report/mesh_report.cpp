@@ -21,7 +21,8 @@ std::string decibels(double value) {
 /// Collects the frames of a report on meshes, in order of ε.
 class MeshReport {
 public:
-    MeshReport(const Image& image, std::size_t frames) : image_(image), preview_(image, page_reduction(image.info(), frames)) {}
+    MeshReport(const Image& image, std::size_t frames)
+        : image_(image), preview_(image, page_reduction(image.info(), frames)) {}
 
     void add(const TableRow& row, const NodeSet& nodes, const Image& result) {
         // Rounding can take an error up to the whole number nearest ε.
@@ -55,8 +56,9 @@ private:
     }
 
     std::vector<Column> columns() const {
-        std::vector<Column> all{{"Nodes"}, {"Of the pixels"}, {"Bytes"},        {"Bits a pixel", {}, false},
-                                {"SNR"},   {"PSNR"},          {"Largest error"}};
+        std::vector<Column> all{
+            {"Nodes"}, {"Of the pixels"}, {"Bytes"},        {"Bits a pixel", {}, false},
+            {"SNR"},   {"PSNR"},          {"Largest error"}};
         if (quotes_thesis(table_))
             all.insert(all.end(), {{"Nodes published in 1993", {}, false},
                                    {"SNR published in 1993", {}, false}});
@@ -82,7 +84,8 @@ private:
     std::vector<Chart> charts() const {
         Chart nodes{"Nodes", {{"computed"}}, true};
         Chart snr{"SNR in dB", {{"computed"}}};
-        nodes.series[0].values = values([](const TableRow& row) { return static_cast<double>(row.nodes); });
+        nodes.series[0].values =
+            values([](const TableRow& row) { return static_cast<double>(row.nodes); });
         snr.series[0].values = values([](const TableRow& row) { return row.difference.snr_db; });
         if (quotes_thesis(table_)) {
             nodes.series.push_back({"published in 1993", values([](const TableRow& row) {

@@ -23,7 +23,8 @@ TextGrid table_cells(const Table& table, int decimals) {
         if (!report::quotes_thesis(table))
             continue;
         const auto& published = row.published;
-        cells.back().push_back(published && published->nodes ? std::to_string(*published->nodes) : "");
+        cells.back().push_back(published && published->nodes ? std::to_string(*published->nodes)
+                                                             : "");
         cells.back().push_back(published ? fmt::format("{:.2f}", published->snr_db) : "");
     }
     return cells;
@@ -37,7 +38,8 @@ std::string aligned_columns(const TextGrid& cells) {
     std::string text;
     for (const auto& row : cells) {
         for (std::size_t i = 0; i < row.size(); ++i)
-            text += fmt::format("{:>{}}", row[i].empty() ? "-" : row[i], widths[i] + (i > 0 ? 2 : 0));
+            text +=
+                fmt::format("{:>{}}", row[i].empty() ? "-" : row[i], widths[i] + (i > 0 ? 2 : 0));
         text += '\n';
     }
     return text;
@@ -56,10 +58,12 @@ std::vector<std::string> report::table_notes(const Table& table) {
             ? "Rule: the thesis's, which is not a bound. Nodes include those that pad the image."
             : "Rule: bounded. The mesh is within epsilon of every valid sample.",
         "Errors are those of the mesh's interpolant, before rounding.",
-        "Bytes are of the .tnz file that 'compress' makes at that epsilon, with its own bounded mesh."};
+        "Bytes are of the .tnz file that 'compress' makes at that epsilon, with its own bounded "
+        "mesh."};
     if (quotes_thesis(table))
-        notes.emplace_back("Published figures are quoted from Plaza's 1993 thesis, for its 256 x 256 "
-                           "image. They are not computed.");
+        notes.emplace_back(
+            "Published figures are quoted from Plaza's 1993 thesis, for its 256 x 256 "
+            "image. They are not computed.");
     return notes;
 }
 

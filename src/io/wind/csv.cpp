@@ -21,8 +21,9 @@ std::string plain_cell(std::string cell) {
                                                                            {"\u2019", '\''}}};
     std::string plain;
     for (std::string_view rest = cell; !rest.empty();) {
-        const auto* match = std::find_if(lookalikes.begin(), lookalikes.end(),
-                                         [&](const auto& pair) { return rest.starts_with(pair.first); });
+        const auto* match =
+            std::find_if(lookalikes.begin(), lookalikes.end(),
+                         [&](const auto& pair) { return rest.starts_with(pair.first); });
         const bool is_control = static_cast<unsigned char>(rest.front()) < ' ';
         plain += match != lookalikes.end() ? match->second : is_control ? ' ' : rest.front();
         rest.remove_prefix(match != lookalikes.end() ? match->first.size() : 1);

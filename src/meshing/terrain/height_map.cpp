@@ -99,7 +99,8 @@ double HeightMap::largest_error(std::array<Point, 3> triangle) const {
     double largest = 0;
     for (int y = first_row; y <= last_row; ++y)
         for (int x = left; x <= right; ++x) {
-            const Point pixel{static_cast<double>(x), static_cast<double>(y), heights_[index(x, y)]};
+            const Point pixel{static_cast<double>(x), static_cast<double>(y),
+                              heights_[index(x, y)]};
             if (valid_[index(x, y)] && is_under(pixel))
                 largest = std::max(
                     largest,
