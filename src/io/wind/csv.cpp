@@ -11,7 +11,7 @@ namespace {
 constexpr std::string_view decimal_digits = "0123456789";
 
 /// Replaces the typographic characters that spreadsheets and word processors put into cells.
-std::string plain_cell(std::string cell) {
+std::string plain_cell(std::string_view cell) {
     constexpr std::array<std::pair<std::string_view, char>, 7> lookalikes{{{"\u00a0", ' '},
                                                                            {"\u202f", ' '},
                                                                            {"\u2009", ' '},
