@@ -13,7 +13,9 @@ std::vector<Mark> marks_for(const Vector& indicators, std::size_t nodes, const A
     case Strategy::maximum:
         return mark_maximum(indicators, adapt.gamma.value_or(0.6));
     case Strategy::node_budget:
-        return mark_for_budget(indicators, nodes, {adapt.max_nodes});
+        // Below one half the gradient indicators mark every cell, even at a singular corner.
+        return mark_for_budget(indicators, nodes,
+                               {.wanted_nodes = adapt.max_nodes, .least_gamma = 0.5});
     default:
         return mark_equidistribution(indicators, adapt.gamma.value_or(1));
     }
@@ -28,7 +30,8 @@ bool refine_by_indicators(Hierarchy& hierarchy, const Vector& indicators, const 
     for (Index cell = 0; cell < marks.size(); ++cell)
         if (marks[cell] != Mark::none)
             marked.push_back(cell);
-    std::stable_sort(marked.begin(), marked.end(), [&](Index a, Index b) { return indicators[a] > indicators[b]; });
+    std::stable_sort(marked.begin(), marked.end(),
+                     [&](Index a, Index b) { return indicators[a] > indicators[b]; });
 
     // Closure makes the number of new nodes known only afterwards.
     for (bool whole = true; nodes < adapt.max_nodes && !marked.empty(); whole = false) {
@@ -38,14 +41,16 @@ bool refine_by_indicators(Hierarchy& hierarchy, const Vector& indicators, const 
             hierarchy = std::move(refined);
             return whole;
         }
-        const std::size_t affordable = marked.size() * (adapt.max_nodes - nodes) / (refined.node_count() - nodes) * 9 / 10;
+        const std::size_t affordable =
+            marked.size() * (adapt.max_nodes - nodes) / (refined.node_count() - nodes) * 9 / 10;
         for (; marked.size() > affordable; marked.pop_back())
             marks[marked.back()] = Mark::none;
     }
     return false;
 }
 
-void derefine_conserving(Hierarchy& hierarchy, const std::string& field, const DerefineOptions& options) {
+void derefine_conserving(Hierarchy& hierarchy, const std::string& field,
+                         const DerefineOptions& options) {
     const Field fine = hierarchy.point_field(field);
     const ParentEdges parents = parent_edges_of(hierarchy);
     Vector masses = lumped_masses(hierarchy.mesh());
@@ -70,19 +75,24 @@ void derefine_conserving(Hierarchy& hierarchy, const std::string& field, const D
     for (std::size_t c = 0; c < fine.components; ++c) {
         for (std::size_t node = 0; node < parents.size(); ++node) {
             const double value = fine.values[node * fine.components + c];
-            interpolated[node] = survives[node] ? value : (interpolated[parents[node][0]] + interpolated[parents[node][1]]) / 2;
+            interpolated[node] =
+                survives[node]
+                    ? value
+                    : (interpolated[parents[node][0]] + interpolated[parents[node][1]]) / 2;
             lost[node] = masses[node] * (value - interpolated[node]);
         }
         hand_down(lost);
         for (std::size_t node = 0; node < survivors.size(); ++node)
-            coarse.values[node * fine.components + c] += lost[survivors[node]] / coarse_masses[survivors[node]];
+            coarse.values[node * fine.components + c] +=
+                lost[survivors[node]] / coarse_masses[survivors[node]];
     }
     hierarchy.set_point_field(std::move(coarse));
 }
 
 bool has_settled(std::span<const std::size_t> node_counts) {
     return std::any_of(node_counts.begin(), node_counts.end() - 1, [&](std::size_t earlier) {
-        return 100 * earlier >= 99 * node_counts.back() && 100 * earlier <= 101 * node_counts.back();
+        return 100 * earlier >= 99 * node_counts.back() &&
+               100 * earlier <= 101 * node_counts.back();
     });
 }
 

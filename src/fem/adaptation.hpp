@@ -12,7 +12,8 @@ bool refine_by_indicators(Hierarchy& hierarchy, const Vector& indicators, const 
 
 /// Derefines on one of the hierarchy's fields, and hands what the removed nodes held of its
 /// integral to the nodes that they lay between, so that the integral does not drift over time.
-void derefine_conserving(Hierarchy& hierarchy, const std::string& field, const DerefineOptions& options);
+void derefine_conserving(Hierarchy& hierarchy, const std::string& field,
+                         const DerefineOptions& options);
 
 /// Whether the last count is within 1% of any earlier one. Looking only at the one before would
 /// miss counts that go round in a cycle (González Yuste 2007, §5.4).

@@ -19,13 +19,14 @@ Index nearest_node(const Mesh& mesh, const Point& position) {
     const auto nearer = [&](const Point& a, const Point& b) {
         return mesh::squared_distance(a, position) < mesh::squared_distance(b, position);
     };
-    return static_cast<Index>(std::min_element(mesh.points.begin(), mesh.points.end(), nearer) - mesh.points.begin());
+    return static_cast<Index>(std::min_element(mesh.points.begin(), mesh.points.end(), nearer) -
+                              mesh.points.begin());
 }
 
 Simplices facets_by_condition(const Problem& problem, const Mesh& mesh, double time) {
     Simplices result{mesh.facets.corners};
     std::optional<Simplices> whole_boundary;
-    std::set<std::array<Index, 3>> taken;
+    std::set<FacetKey> taken;
     for (std::size_t number = problem.boundaries.size(); number-- > 0;) {
         const BoundaryCondition& condition = problem.boundaries[number];
         if (condition.at)
@@ -34,12 +35,13 @@ Simplices facets_by_condition(const Problem& problem, const Mesh& mesh, double t
             whole_boundary = boundary_facets(mesh);
         const Simplices& candidates = condition.tags.empty() ? *whole_boundary : mesh.facets;
         for (std::size_t i = 0; i < candidates.size(); ++i) {
-            const bool has_tag = condition.tags.empty() || std::count(condition.tags.begin(), condition.tags.end(), candidates.tags[i]) > 0;
-            if (!has_tag || (condition.where && !(condition.where(centroid(mesh.points, candidates[i]), time) > 0)))
+            const bool has_tag =
+                condition.tags.empty() ||
+                std::count(condition.tags.begin(), condition.tags.end(), candidates.tags[i]) > 0;
+            if (!has_tag || (condition.where &&
+                             !(condition.where(centroid(mesh.points, candidates[i]), time) > 0)))
                 continue;
-            std::array<Index, 3> key{no_index, no_index, no_index};
-            std::partial_sort_copy(candidates[i].begin(), candidates[i].end(), key.begin(), key.end());
-            if (taken.insert(key).second)
+            if (taken.insert(facet_key(candidates[i])).second)
                 result.add(candidates[i], static_cast<Tag>(number));
         }
     }
@@ -73,12 +75,15 @@ std::vector<bool> held_unknowns(const Problem& problem, const Mesh& mesh, double
                 held[node * problem.components() + c] = true;
     };
     for (std::size_t i = 0; i < boundaries.facets.size(); ++i)
-        if (problem.boundaries[boundaries.facets.tags[i]].transfer(centroid(mesh.points, boundaries.facets[i]), time) > 0)
+        if (problem.boundaries[boundaries.facets.tags[i]].transfer(
+                centroid(mesh.points, boundaries.facets[i]), time) > 0)
             hold(boundaries.facets[i]);
-    for (std::size_t cell = 0; problem.equation != Equation::elasticity && cell < mesh.cells.size(); ++cell) {
+    for (std::size_t cell = 0; problem.equation != Equation::elasticity && cell < mesh.cells.size();
+         ++cell) {
         const Material& material = material_of(problem, mesh.cells.tags[cell]);
         const Point centre = centroid(mesh.points, mesh.cells[cell]);
-        if (material.reaction(centre, time) > 0 || (problem.time && material.capacity(centre, time) > 0))
+        if (material.reaction(centre, time) > 0 ||
+            (problem.time && material.capacity(centre, time) > 0))
             hold(mesh.cells[cell]);
     }
     return held;
@@ -96,6 +101,12 @@ Vector free_motions(std::size_t components, std::size_t component, const Point& 
 
 } // namespace
 
+FacetKey facet_key(std::span<const Index> nodes) {
+    FacetKey key{no_index, no_index, no_index};
+    std::partial_sort_copy(nodes.begin(), nodes.end(), key.begin(), key.end());
+    return key;
+}
+
 Boundaries::Boundaries(const Problem& problem, const Mesh& mesh, double time)
     : facets(facets_by_condition(problem, mesh, time)),
       fixed(mesh.points.size() * problem.components()), fixed_values(fixed.size()) {
@@ -103,7 +114,8 @@ Boundaries::Boundaries(const Problem& problem, const Mesh& mesh, double time)
         for (std::size_t c = 0; c < condition.dirichlet.size(); ++c)
             if (condition.dirichlet[c]) {
                 fixed[node * problem.components() + c] = true;
-                fixed_values[node * problem.components() + c] = evaluate(*condition.dirichlet[c], mesh.points[node], time);
+                fixed_values[node * problem.components() + c] =
+                    evaluate(*condition.dirichlet[c], mesh.points[node], time);
             }
     };
     // The facets of later conditions come first, and must have the last word.
@@ -115,9 +127,11 @@ Boundaries::Boundaries(const Problem& problem, const Mesh& mesh, double time)
             fix(condition, nearest_node(mesh, *condition.at));
 }
 
-double inflow_of(const BoundaryCondition& condition, std::size_t component, double u, const Point& position, double time) {
+double inflow_of(const BoundaryCondition& condition, std::size_t component, double u,
+                 const Point& position, double time) {
     return evaluate(condition.flux, component, position, time) +
-           evaluate(condition.transfer, position, time) * (evaluate(condition.ambient, component, position, time) - u);
+           evaluate(condition.transfer, position, time) *
+               (evaluate(condition.ambient, component, position, time) - u);
 }
 
 void add_natural_conditions(const Problem& problem, const Mesh& mesh, const Boundaries& boundaries,
@@ -136,7 +150,8 @@ void add_natural_conditions(const Problem& problem, const Mesh& mesh, const Boun
                     const double share = size * point.weight * point.shape[i];
                     load[nodes[i] * components + c] += share * inflow;
                     for (std::size_t j = 0; transfer != 0 && j < nodes.size(); ++j)
-                        stiffness.at(nodes[i] * components + c, nodes[j] * components + c) += share * transfer * point.shape[j];
+                        stiffness.at(nodes[i] * components + c, nodes[j] * components + c) +=
+                            share * transfer * point.shape[j];
                 }
             }
         }
@@ -147,7 +162,8 @@ void eliminate_fixed(const Boundaries& boundaries, SparseMatrix& a, Vector& b) {
     for (std::size_t row = 0; row < a.rows(); ++row) {
         const bool is_fixed = boundaries.fixed[row];
         for (std::size_t k = a.starts[row]; k < a.starts[row + 1]; ++k)
-            if (const Index column = a.columns[k]; column != row && (is_fixed || boundaries.fixed[column])) {
+            if (const Index column = a.columns[k];
+                column != row && (is_fixed || boundaries.fixed[column])) {
                 b[row] -= a.values[k] * boundaries.fixed_values[column];
                 a.values[k] = 0;
             }
@@ -169,16 +185,20 @@ void check_held(const Problem& problem, const Mesh& mesh, double time) {
         Vector& product = products.try_emplace(parts[node], count * count).first->second;
         if (!held[unknown])
             continue;
-        const Vector motions = free_motions(components, unknown % components, mesh::difference(mesh.points[node], mesh.points[parts[node]]));
+        const Vector motions =
+            free_motions(components, unknown % components,
+                         mesh::difference(mesh.points[node], mesh.points[parts[node]]));
         for (std::size_t k = 0; k < product.size(); ++k)
             product[k] += motions[k / count] * motions[k % count];
     }
     for (const auto& [node, product] : products)
         if (!is_positive_definite(product, count))
             throw SingularProblem(fmt::format(
-                "the problem is singular: {} in the part of the mesh at ({:g}, {:g}, {:g}); it needs {} Dirichlet or Robin condition",
-                components == 1 ? "any constant can be added to u" : "a rigid motion is left free", mesh.points[node][0],
-                mesh.points[node][1], mesh.points[node][2], components == 1 ? "a" : "another"));
+                "the problem is singular: {} in the part of the mesh at ({:g}, {:g}, {:g}); it "
+                "needs {} Dirichlet or Robin condition",
+                components == 1 ? "any constant can be added to u" : "a rigid motion is left free",
+                mesh.points[node][0], mesh.points[node][1], mesh.points[node][2],
+                components == 1 ? "a" : "another"));
 }
 
 } // namespace trinest::fem

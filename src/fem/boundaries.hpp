@@ -5,6 +5,10 @@
 
 namespace trinest::fem {
 
+/// The same for a facet, whatever the order of its nodes.
+using FacetKey = std::array<Index, 3>;
+FacetKey facet_key(std::span<const Index> nodes);
+
 /// A problem's boundary conditions, laid on one mesh at one time.
 struct Boundaries {
     Boundaries(const Problem& problem, const Mesh& mesh, double time);
@@ -17,7 +21,8 @@ struct Boundaries {
 };
 
 /// The inflow, or traction, that a condition asks for where a component has the value `u`.
-double inflow_of(const BoundaryCondition& condition, std::size_t component, double u, const Point& position, double time);
+double inflow_of(const BoundaryCondition& condition, std::size_t component, double u,
+                 const Point& position, double time);
 
 /// Adds the flux and Robin conditions to a stiffness matrix and its load.
 void add_natural_conditions(const Problem& problem, const Mesh& mesh, const Boundaries& boundaries,

@@ -1,9 +1,11 @@
 #include "fem/checks.hpp"
 
+#include "fem/equations.hpp"
 #include "trinest/core/error.hpp"
 #include "trinest/mesh/geometry.hpp"
 
 #include <cmath>
+#include <set>
 
 namespace trinest::fem {
 namespace {
@@ -16,7 +18,8 @@ void demand(bool holds, const std::string& what) {
 void check_components(const Problem& problem) {
     const std::size_t dimension = problem.mesh.dimension();
     const auto check_list = [&](const auto& list, const std::string& name) {
-        demand(list.empty() || list.size() == problem.components(), name + " needs a value for each component of u");
+        demand(list.empty() || list.size() == problem.components(),
+               name + " needs a value for each component of u");
     };
     const auto check_material = [&](const Material& material) {
         const std::size_t count = material.conductivity.size();
@@ -35,26 +38,48 @@ void check_components(const Problem& problem) {
     for (const PointSource& source : problem.point_sources)
         check_list(source.strength, "a point source");
     check_list(problem.exact, "the exact solution");
-    demand(problem.velocity.size() == (problem.equation == Equation::convection_diffusion ? dimension : 0),
+    demand(problem.velocity.size() ==
+               (problem.equation == Equation::convection_diffusion ? dimension : 0),
            "convection, and only convection, needs a velocity for each axis");
+}
+
+void check_coupling(const Problem& problem) {
+    std::set<std::string> names{"", "u"};
+    for (const CoupledField& field : problem.coupled) {
+        demand(
+            problem.time && problem.equation != Equation::elasticity,
+            "coupled fields are for diffusion or convection in time; a steady rate stops it early");
+        demand(names.insert(field.name).second, "each coupled field needs a name of its own");
+        demand(field.exchange >= 0 && std::isfinite(field.exchange),
+               "the exchange cannot be negative");
+        check_components(uncoupled(problem, field));
+    }
 }
 
 } // namespace
 
 void check_problem(const Problem& problem) {
-    demand(!is_surface(problem.mesh), "equations are solved on plane triangles or on tetrahedra, not on a surface");
+    demand(!is_surface(problem.mesh),
+           "equations are solved on plane triangles or on tetrahedra, not on a surface");
     check_components(problem);
+    check_coupling(problem);
+    demand(!problem.time || !problem.adapt || !problem.adapt->remesher,
+           "remeshing is for steady problems");
     const SolverOptions& solver = problem.solver;
-    demand(solver.smoothing_steps > 0 && solver.max_cycles > 0 && solver.tolerance > 0 && solver.coarsening >= 1,
-           "the solver's steps, cycles and tolerance must be positive, and its coarsening at least 1");
+    demand(
+        solver.smoothing_steps > 0 && solver.max_cycles > 0 && solver.tolerance > 0 &&
+            solver.coarsening >= 1,
+        "the solver's steps, cycles and tolerance must be positive, and its coarsening at least 1");
     demand(problem.time || problem.equation != Equation::convection_diffusion,
            "convection is stepped in time, and needs an end time; a steady rate stops it early");
     if (const auto& time = problem.time) {
-        demand(time->end > 0 && std::isfinite(time->end) && time->step.value_or(1) > 0, "the end time and the step must be positive");
+        demand(time->end > 0 && std::isfinite(time->end) && time->step.value_or(1) > 0,
+               "the end time and the step must be positive");
         demand(time->theta >= 0.5 && time->theta <= 1, "theta must be from 0.5 to 1");
     }
     if (const auto& adapt = problem.adapt)
-        demand(adapt->max_cycles > 0 && adapt->refinements > 0 && adapt->derefine_every.value_or(0) >= 0,
+        demand(adapt->max_cycles > 0 && adapt->refinements > 0 &&
+                   adapt->derefine_every.value_or(0) >= 0,
                "the numbers of cycles and refinements must be positive");
 }
 

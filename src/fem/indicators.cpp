@@ -25,16 +25,18 @@ Vector for_each_cell(const Mesh& mesh, Measure of_cell) {
 /// side shared between its two cells.
 class ResidualEstimator {
 public:
-    ResidualEstimator(const Problem& problem, const Mesh& mesh, const Field& u, const Field* rate, double time)
-        : problem_(problem), mesh_(mesh), u_(u), rate_(rate), time_(time), across_(opposite_sides(mesh)),
-          fluxes_(mesh.cells.size()) {
+    ResidualEstimator(const Problem& problem, const Mesh& mesh, const Field& u,
+                      const NodalTerms& terms, double time)
+        : problem_(problem), mesh_(mesh), u_(u), terms_(terms), time_(time),
+          across_(opposite_sides(mesh)), fluxes_(mesh.cells.size()) {
         Mesh conditioned{mesh.points, mesh.cells, Boundaries(problem, mesh, time).facets};
         const std::vector<Index> sides = facet_sides(conditioned);
         for (std::size_t facet = 0; facet < sides.size(); ++facet)
             for (const Index side : {sides[facet], across_[sides[facet]]})
                 conditions_[side] = &problem.boundaries[conditioned.facets.tags[facet]];
         stiffnesses_ = for_each_cell(mesh, [&](std::size_t cell, const Element& element) {
-            const Law law(problem, material_of(problem, mesh.cells.tags[cell]), centroid(mesh.points, element.nodes), time);
+            const Law law(problem, material_of(problem, mesh.cells.tags[cell]),
+                          centroid(mesh.points, element.nodes), time);
             fluxes_[cell] = law.flux(gradient_of(element, u));
             return law.stiffness() > 0 ? law.stiffness() : 1;
         });
@@ -54,13 +56,18 @@ private:
         for (const QuadraturePoint& point : quadrature(element.corners(), false)) {
             const Point position = position_in(mesh_.points, element.nodes, point.shape);
             for (std::size_t c = 0; c < u_.components; ++c) {
-                double change = rate_ != nullptr ? element.value_of(*rate_, c, point.shape) : 0;
+                double change =
+                    terms_.rate.values.empty() ? 0 : element.value_of(terms_.rate, c, point.shape);
                 for (std::size_t axis = 0; axis < problem_.velocity.size(); ++axis)
-                    change += problem_.velocity[axis](position, time_) * element.gradient_of(u_, c)[axis];
+                    change +=
+                        problem_.velocity[axis](position, time_) * element.gradient_of(u_, c)[axis];
                 double residual = evaluate(material.source, c, position, time_);
+                if (!terms_.supply.values.empty())
+                    residual += element.value_of(terms_.supply, c, point.shape);
                 if (u_.components == 1)
-                    residual -= material.capacity(position, time_) * change +
-                                material.reaction(position, time_) * element.value_of(u_, c, point.shape);
+                    residual -=
+                        material.capacity(position, time_) * change +
+                        material.reaction(position, time_) * element.value_of(u_, c, point.shape);
                 squares += element.measure * point.weight * residual * residual;
             }
         }
@@ -86,7 +93,8 @@ private:
                 const BoundaryCondition& condition = *found->second;
                 if (c < condition.dirichlet.size() && condition.dirichlet[c])
                     continue;
-                jump -= inflow_of(condition, c, element.value_of(u_, c, middle), position_in(mesh_.points, element.nodes, middle), time_);
+                jump -= inflow_of(condition, c, element.value_of(u_, c, middle),
+                                  position_in(mesh_.points, element.nodes, middle), time_);
             }
             squares += size * jump * jump;
         }
@@ -96,7 +104,7 @@ private:
     const Problem& problem_;
     const Mesh& mesh_;
     const Field& u_;
-    const Field* rate_;
+    const NodalTerms& terms_;
     double time_;
     std::vector<Index> across_;
     std::vector<Tensor> fluxes_;
@@ -112,7 +120,8 @@ double integral_norm(const Mesh& mesh, std::size_t components, Square square) {
         double sum = 0;
         for (const QuadraturePoint& point : quadrature(element.corners(), true))
             for (std::size_t c = 0; c < components; ++c)
-                sum += point.weight * square(element, c, point.shape, position_in(mesh.points, element.nodes, point.shape));
+                sum += point.weight * square(element, c, point.shape,
+                                             position_in(mesh.points, element.nodes, point.shape));
         return element.measure * sum;
     });
     return std::sqrt(std::accumulate(parts.begin(), parts.end(), 0.0));
@@ -120,23 +129,26 @@ double integral_norm(const Mesh& mesh, std::size_t components, Square square) {
 
 } // namespace
 
-Vector error_indicators(const Problem& problem, Indicator indicator, const Mesh& mesh, const Field& u,
-                        const Field* rate, double time) {
+Vector error_indicators(const Problem& problem, Indicator indicator, const Mesh& mesh,
+                        const Field& u, const NodalTerms& terms, double time) {
     if (indicator == Indicator::residual)
-        return for_each_cell(mesh, ResidualEstimator(problem, mesh, u, rate, time));
+        return for_each_cell(mesh, ResidualEstimator(problem, mesh, u, terms, time));
     return for_each_cell(mesh, [&](std::size_t, const Element& element) {
         const Tensor gradient = gradient_of(element, u);
         const double h = diameter(mesh.points, element.nodes);
         return (indicator == Indicator::h2_gradient ? h * h : h) *
-               std::hypot(mesh::length(gradient[0]), mesh::length(gradient[1]), mesh::length(gradient[2]));
+               std::hypot(mesh::length(gradient[0]), mesh::length(gradient[1]),
+                          mesh::length(gradient[2]));
     });
 }
 
 ErrorNorms error_norms(const Mesh& mesh, const Field& u, const Coefficients& exact, double time) {
-    const auto value_error = [&](const Element& element, std::size_t c, const CornerValues& shape, const Point& position) {
+    const auto value_error = [&](const Element& element, std::size_t c, const CornerValues& shape,
+                                 const Point& position) {
         return std::pow(element.value_of(u, c, shape) - exact[c](position, time), 2);
     };
-    const auto gradient_error = [&](const Element& element, std::size_t c, const CornerValues&, const Point& position) {
+    const auto gradient_error = [&](const Element& element, std::size_t c, const CornerValues&,
+                                    const Point& position) {
         // Central differences, close enough to stay inside the cell.
         const double spacing = 1e-3 / mesh::length(element.gradients[0]);
         Point error = element.gradient_of(u, c);
@@ -144,11 +156,13 @@ ErrorNorms error_norms(const Mesh& mesh, const Field& u, const Coefficients& exa
             Point direction{};
             direction[axis] = spacing;
             error[axis] -= (exact[c](mesh::moved(position, direction, 1), time) -
-                            exact[c](mesh::moved(position, direction, -1), time)) / (2 * spacing);
+                            exact[c](mesh::moved(position, direction, -1), time)) /
+                           (2 * spacing);
         }
         return mesh::dot(error, error);
     };
-    return {integral_norm(mesh, u.components, value_error), integral_norm(mesh, u.components, gradient_error)};
+    return {integral_norm(mesh, u.components, value_error),
+            integral_norm(mesh, u.components, gradient_error)};
 }
 
 } // namespace trinest::fem

@@ -5,9 +5,17 @@
 
 namespace trinest::fem {
 
-/// An estimate of the error of `u` in each cell. `rate` is uₜ, or null for a steady problem.
-Vector error_indicators(const Problem& problem, Indicator indicator, const Mesh& mesh, const Field& u,
-                        const Field* rate, double time);
+/// Terms of the equation that are known at the nodes. One without values is zero.
+struct NodalTerms {
+    /// uₜ.
+    Field rate{};
+    /// A source beside the material's own.
+    Field supply{};
+};
+
+/// An estimate of the error of `u` in each cell.
+Vector error_indicators(const Problem& problem, Indicator indicator, const Mesh& mesh,
+                        const Field& u, const NodalTerms& terms, double time);
 
 struct ErrorNorms {
     double l2 = 0;

@@ -5,7 +5,7 @@
 #include "fem/adaptation.hpp"
 #include "fem/boundaries.hpp"
 #include "fem/checks.hpp"
-#include "fem/convection.hpp"
+#include "fem/equations.hpp"
 #include "fem/indicators.hpp"
 #include "fem/laws.hpp"
 #include "fem/stepping.hpp"
@@ -34,13 +34,12 @@ double seconds_since(Clock::time_point start) {
 class Process {
 public:
     Process(const Problem& problem, const SolveObserver& observer)
-        : problem_(problem), observer_(observer), adapt_(problem.adapt.value_or(Adaptivity{})),
-          hierarchy_(Hierarchy::is_saved_in(problem.mesh) ? Hierarchy::restore(problem.mesh) : Hierarchy(problem.mesh, problem.scheme)) {
-        for (const auto& [tag, projection] : problem.curves)
-            hierarchy_.set_curve(tag, projection);
-        hierarchy_.refine_uniformly(problem.refinements);
-        hierarchy_.set_point_field({unknown_name, problem.components(), Vector(hierarchy_.node_count() * problem.components())});
-        mesh_ = hierarchy_.mesh();
+        : problem_(problem), observer_(observer), equations_(problem),
+          adapt_(problem.adapt.value_or(Adaptivity{})),
+          hierarchy_(Hierarchy::is_saved_in(problem.mesh)
+                         ? Hierarchy::restore(problem.mesh)
+                         : Hierarchy(problem.mesh, problem.scheme)) {
+        start_hierarchy(problem.refinements);
         check_held(problem, mesh_, 0);
     }
 
@@ -48,18 +47,36 @@ public:
         const auto start = Clock::now();
         if (problem_.time)
             solution_.stop = evolve();
+        else if (adapt_.remesher)
+            solution_.stop = cycle_by_remeshing();
         else
             solution_.stop = is_global() ? cycle_globally() : cycle_by_indicators();
         solution_.seconds = seconds_since(start);
         hierarchy_.remove_point_field(rate_name);
+        for (Field& field : equations_.split(u()))
+            hierarchy_.set_point_field(std::move(field));
         mesh_ = {};
         solution_.mesh = hierarchy_.save();
+        // The first field is the one that a picture shows.
+        std::stable_partition(solution_.mesh.point_fields.begin(),
+                              solution_.mesh.point_fields.end(),
+                              [](const Field& field) { return field.name == unknown_name; });
         if (problem_.equation == Equation::elasticity)
             add_stresses(solution_.mesh);
         return std::move(solution_);
     }
 
 private:
+    void start_hierarchy(int refinements) {
+        for (const auto& [tag, projection] : problem_.curves)
+            hierarchy_.set_curve(tag, projection);
+        hierarchy_.refine_uniformly(refinements);
+        const std::size_t components = equations_.components();
+        set_u({unknown_name, components, Vector(hierarchy_.node_count() * components)});
+        mesh_ = hierarchy_.mesh();
+    }
+
+    /// Coupled fields are further components of it until the end.
     const Field& u() const { return hierarchy_.point_field(unknown_name); }
     bool is_global() const { return problem_.adapt && adapt_.strategy == Strategy::global; }
 
@@ -102,6 +119,27 @@ private:
         return StopReason::cycle_limit;
     }
 
+    StopReason cycle_by_remeshing() {
+        std::vector<std::size_t> counts;
+        for (int cycle = 1;; ++cycle) {
+            solve_steady_here();
+            const Vector indicators = estimate();
+            record(budget_used());
+            counts.push_back(hierarchy_.node_count());
+            if (*estimate_ <= adapt_.tolerance)
+                return StopReason::tolerance;
+            if (has_settled(counts))
+                return StopReason::node_count_settled;
+            if (cycle == adapt_.max_cycles)
+                return StopReason::cycle_limit;
+            Mesh next = adapt_.remesher(hierarchy_.mesh(), indicators, adapt_.max_nodes);
+            if (next.points.size() > adapt_.max_nodes)
+                return StopReason::node_budget;
+            hierarchy_ = Hierarchy(std::move(next), problem_.scheme);
+            start_hierarchy(0);
+        }
+    }
+
     StopReason evolve() {
         const TimeStepping& stepping = *problem_.time;
         capture_initial_data();
@@ -121,8 +159,7 @@ private:
     void capture_initial_data() {
         const auto sample = [&] {
             Field initial = u();
-            for (std::size_t i = 0; i < initial.values.size(); ++i)
-                initial.values[i] = evaluate(problem_.time->initial, mesh_.points[i / initial.components], 0);
+            equations_.set_initial_values(mesh_, initial);
             set_u(std::move(initial));
         };
         for (int round = 0; problem_.adapt && round < 2; ++round) {
@@ -149,7 +186,8 @@ private:
             step = next_step();
             const Field& before = hierarchy_.point_field(before_name);
             Field after = u();
-            cycles_ = solve_step(problem_, mesh_, parent_edges_of(hierarchy_), before, time_, step, after);
+            cycles_ =
+                equations_.advance(mesh_, parent_edges_of(hierarchy_), before, time_, step, after);
             Field rate{rate_name, after.components, after.values};
             for (std::size_t i = 0; i < rate.values.size(); ++i)
                 rate.values[i] = (rate.values[i] - before.values[i]) / step;
@@ -165,9 +203,8 @@ private:
 
     double next_step() const {
         const TimeStepping& stepping = *problem_.time;
-        double step = stepping.step.value_or(stepping.end / 100);
-        if (problem_.equation == Equation::convection_diffusion)
-            step = std::min(step, stable_step(problem_, mesh_, time_));
+        const double step = std::min(stepping.step.value_or(stepping.end / 100),
+                                     equations_.longest_step(mesh_, time_));
         const double left = stepping.end - time_;
         return step * (1 + 1e-6) >= left ? left : step;
     }
@@ -182,8 +219,9 @@ private:
 
     /// `ahead` is how far u is past `time_`.
     Vector estimate(double ahead = 0) {
-        Vector indicators = error_indicators(problem_, adapt_.indicator, mesh_, u(),
-                                             find_field(hierarchy_.point_fields(), rate_name), time_ + ahead);
+        Vector indicators =
+            equations_.indicators(adapt_.indicator, mesh_, u(),
+                                  find_field(hierarchy_.point_fields(), rate_name), time_ + ahead);
         estimate_ = std::sqrt(dot(indicators, indicators));
         return indicators;
     }
@@ -212,7 +250,8 @@ private:
         const auto start = Clock::now();
         const auto [least, greatest] = std::minmax_element(u().values.begin(), u().values.end());
         DerefineOptions options = adapt_.derefinement;
-        options.tolerance.epsilon = epsilon.value_or(options.tolerance.relative ? 1e-3 : std::max(1e-3 * (*greatest - *least), 1e-300));
+        options.tolerance.epsilon = epsilon.value_or(
+            options.tolerance.relative ? 1e-3 : std::max(1e-3 * (*greatest - *least), 1e-300));
         if (problem_.time)
             derefine_conserving(hierarchy_, unknown_name, options);
         else
@@ -224,19 +263,24 @@ private:
     }
 
     void restore_fixed_values() {
-        const Boundaries boundaries(problem_, mesh_, time_);
         Field restored = u();
-        for (std::size_t i = 0; i < restored.values.size(); ++i)
-            restored.values[i] = boundaries.fixed[i] ? boundaries.fixed_values[i] : restored.values[i];
+        equations_.set_fixed_values(mesh_, time_, restored);
         set_u(std::move(restored));
     }
 
-    double budget_used() const { return static_cast<double>(hierarchy_.node_count()) / static_cast<double>(adapt_.max_nodes); }
+    double budget_used() const {
+        return static_cast<double>(hierarchy_.node_count()) / static_cast<double>(adapt_.max_nodes);
+    }
 
     void record(double done) {
-        SolveStep step{.time = time_, .nodes = hierarchy_.node_count(), .cycles = cycles_, .estimate = estimate_,
-                       .minimum = INFINITY, .maximum = -INFINITY};
-        const Field& field = u();
+        SolveStep step{.time = time_,
+                       .nodes = hierarchy_.node_count(),
+                       .cycles = cycles_,
+                       .estimate = estimate_,
+                       .minimum = INFINITY,
+                       .maximum = -INFINITY};
+        std::vector<Field> fields = equations_.split(u());
+        const Field& field = fields[0];
         const Vector masses = lumped_masses(mesh_);
         double total = 0;
         for (std::size_t node = 0; node < masses.size(); ++node) {
@@ -256,7 +300,7 @@ private:
         if (observer_.progress)
             observer_.progress(fmt::format("solving on {} nodes", step.nodes), std::min(done, 1.0));
         if (observer_.step) {
-            mesh_.point_fields = {field};
+            mesh_.point_fields = std::move(fields);
             observer_.step(step, mesh_);
         }
     }
@@ -265,15 +309,18 @@ private:
         Field stresses{"von_mises", 1, Vector(mesh.cells.size())};
         for (std::size_t cell = 0; cell < mesh.cells.size(); ++cell) {
             const Element element(mesh.points, mesh.cells[cell]);
-            const Law law(problem_, material_of(problem_, mesh.cells.tags[cell]), centroid(mesh.points, element.nodes), time_);
+            const Law law(problem_, material_of(problem_, mesh.cells.tags[cell]),
+                          centroid(mesh.points, element.nodes), time_);
             stresses.values[cell] = law.von_mises(gradient_of(element, u()));
         }
-        std::erase_if(mesh.cell_fields, [&](const Field& field) { return field.name == stresses.name; });
+        std::erase_if(mesh.cell_fields,
+                      [&](const Field& field) { return field.name == stresses.name; });
         mesh.cell_fields.push_back(std::move(stresses));
     }
 
     const Problem& problem_;
     const SolveObserver& observer_;
+    Equations equations_;
     Adaptivity adapt_;
     Hierarchy hierarchy_;
     /// The hierarchy's finest mesh. Its fields are out of date.

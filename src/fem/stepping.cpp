@@ -14,15 +14,17 @@ int solve_constrained(const Problem& problem, const Boundaries& boundaries, Stea
     eliminate_fixed(boundaries, system.stiffness, system.load);
     for (std::size_t unknown = 0; unknown < u.size(); ++unknown)
         u[unknown] = boundaries.fixed[unknown] ? 0 : u[unknown];
-    const int cycles = Multigrid(std::move(system.stiffness), std::move(parents), boundaries.fixed, problem.solver)
-                           .solve(system.load, u);
+    const int cycles =
+        Multigrid(std::move(system.stiffness), std::move(parents), boundaries.fixed, problem.solver)
+            .solve(system.load, u);
     add_scaled(u, 1, boundaries.fixed_values);
     return cycles;
 }
 
 } // namespace
 
-int solve_steady(const Problem& problem, const Mesh& mesh, ParentEdges parents, double time, Field& u) {
+int solve_steady(const Problem& problem, const Mesh& mesh, ParentEdges parents, double time,
+                 Field& u) {
     const Boundaries boundaries(problem, mesh, time);
     SteadySystem system = assemble(problem, mesh, time);
     add_natural_conditions(problem, mesh, boundaries, time, system.stiffness, system.load);
@@ -30,7 +32,7 @@ int solve_steady(const Problem& problem, const Mesh& mesh, ParentEdges parents, 
 }
 
 int solve_step(const Problem& problem, const Mesh& mesh, ParentEdges parents, const Field& before,
-               double time, double step, Field& u) {
+               const Vector& supply, double time, double step, Field& u) {
     if (problem.equation == Equation::elasticity)
         return solve_steady(problem, mesh, std::move(parents), time + step, u);
 
@@ -39,6 +41,7 @@ int solve_step(const Problem& problem, const Mesh& mesh, ParentEdges parents, co
     const Boundaries boundaries(problem, mesh, time + step);
     SteadySystem system = assemble(problem, mesh, inner_time);
     add_natural_conditions(problem, mesh, boundaries, inner_time, system.stiffness, system.load);
+    add_nodal_source(mesh, supply, system.load);
     if (problem.equation == Equation::convection_diffusion)
         add_convection(problem, mesh, before, time + step / 2, step, system.load);
 
@@ -46,7 +49,8 @@ int solve_step(const Problem& problem, const Mesh& mesh, ParentEdges parents, co
     const SparseMatrix mass = mass_matrix(problem, mesh, inner_time, system.stiffness);
     SparseMatrix& matrix = system.stiffness;
     for (std::size_t row = 0; row < matrix.rows(); ++row)
-        system.load[row] += mass.row_times(row, before.values) / step - (1 - theta) * matrix.row_times(row, before.values);
+        system.load[row] += mass.row_times(row, before.values) / step -
+                            (1 - theta) * matrix.row_times(row, before.values);
     for (std::size_t k = 0; k < matrix.values.size(); ++k)
         matrix.values[k] = mass.values[k] / step + theta * matrix.values[k];
 
@@ -58,7 +62,8 @@ int solve_step(const Problem& problem, const Mesh& mesh, ParentEdges parents, co
         change.fixed_values[row] -= change.fixed[row] ? before.values[row] : 0;
     }
     add_scaled(u.values, -1, before.values);
-    const int cycles = solve_constrained(problem, change, std::move(system), std::move(parents), u.values);
+    const int cycles =
+        solve_constrained(problem, change, std::move(system), std::move(parents), u.values);
     add_scaled(u.values, 1, before.values);
     return cycles;
 }

@@ -7,10 +7,11 @@
 // cycles that took.
 namespace trinest::fem {
 
-int solve_steady(const Problem& problem, const Mesh& mesh, ParentEdges parents, double time, Field& u);
+int solve_steady(const Problem& problem, const Mesh& mesh, ParentEdges parents, double time,
+                 Field& u);
 
-/// From `before` at `time` to `time + step`.
+/// From `before` at `time` to `time + step`. `supply` is a further source at each node, or empty.
 int solve_step(const Problem& problem, const Mesh& mesh, ParentEdges parents, const Field& before,
-               double time, double step, Field& u);
+               const Vector& supply, double time, double step, Field& u);
 
 } // namespace trinest::fem

@@ -1,7 +1,7 @@
+#include "trinest/fem/solve.hpp"
 #include "command.hpp"
 #include "figures.hpp"
 #include "io/file.hpp"
-#include "trinest/fem/solve.hpp"
 #include "trinest/io/problem_file.hpp"
 
 #include <fmt/core.h>
@@ -11,15 +11,22 @@ namespace trinest::cli {
 namespace {
 
 std::string_view stop_name(StopReason reason) {
-    constexpr std::array names{"solved", "tolerance", "node budget", "node count settled", "cycle limit", "end time", "steady state"};
+    constexpr std::array names{"solved",      "tolerance", "node budget", "node count settled",
+                               "cycle limit", "end time",  "steady state"};
     return names.at(static_cast<std::size_t>(reason));
 }
 
 Json step_json(const SolveStep& step) {
     const auto or_null = [](std::optional<double> value) { return value ? Json(*value) : Json(); };
-    return {{"time", step.time}, {"nodes", step.nodes}, {"multigrid_cycles", step.cycles}, {"estimate", or_null(step.estimate)},
-            {"l2_error", or_null(step.l2_error)}, {"h1_error", or_null(step.h1_error)}, {"minimum", step.minimum},
-            {"maximum", step.maximum}, {"mean", step.mean}};
+    return {{"time", step.time},
+            {"nodes", step.nodes},
+            {"multigrid_cycles", step.cycles},
+            {"estimate", or_null(step.estimate)},
+            {"l2_error", or_null(step.l2_error)},
+            {"h1_error", or_null(step.h1_error)},
+            {"minimum", step.minimum},
+            {"maximum", step.maximum},
+            {"mean", step.mean}};
 }
 
 std::string history_csv(const std::vector<SolveStep>& history) {
@@ -37,27 +44,59 @@ std::string history_csv(const std::vector<SolveStep>& history) {
 
 std::string describe_solution(const Solution& solution, bool in_time) {
     const SolveStep& last = solution.history.back();
-    std::string text = labelled("mesh", fmt::format("{} nodes, {} cells", grouped(last.nodes), grouped(solution.mesh.cells.size())));
-    text += labelled("stopped by", in_time ? fmt::format("{}, at t = {:.6g} after {} steps", stop_name(solution.stop), last.time, solution.history.size() - 1)
-                                           : fmt::format("{}, at cycle {}", stop_name(solution.stop), solution.history.size()));
+    std::string text = labelled("mesh", fmt::format("{} nodes, {} cells", grouped(last.nodes),
+                                                    grouped(solution.mesh.cells.size())));
+    text +=
+        labelled("stopped by",
+                 in_time ? fmt::format("{}, at t = {:.6g} after {} steps", stop_name(solution.stop),
+                                       last.time, solution.history.size() - 1)
+                         : fmt::format("{}, at cycle {}", stop_name(solution.stop),
+                                       solution.history.size()));
     text += labelled("multigrid", fmt::format("{} cycles in the last solve", last.cycles));
-    text += labelled(find_field(solution.mesh.point_fields, "u")->components == 1 ? "u" : "u along x",
-                     fmt::format("{:.6g} to {:.6g}, mean {:.6g}", last.minimum, last.maximum, last.mean));
+    text += labelled(
+        find_field(solution.mesh.point_fields, "u")->components == 1 ? "u" : "u along x",
+        fmt::format("{:.6g} to {:.6g}, mean {:.6g}", last.minimum, last.maximum, last.mean));
     if (last.estimate)
         text += labelled("estimate", fmt::format("{:.4g}", *last.estimate));
     if (last.l2_error && last.h1_error)
-        text += labelled("error", fmt::format("{:.4g} in L2, {:.4g} in H1", *last.l2_error, *last.h1_error));
-    return text + labelled("time", fmt::format("{:.2f} s, {:.1f}% of it derefining", solution.seconds,
-                                               100 * solution.derefinement_seconds / solution.seconds));
+        text += labelled("error",
+                         fmt::format("{:.4g} in L2, {:.4g} in H1", *last.l2_error, *last.h1_error));
+    return text +
+           labelled("time", fmt::format("{:.2f} s, {:.1f}% of it derefining", solution.seconds,
+                                        100 * solution.derefinement_seconds / solution.seconds));
+}
+
+/// Adds the inflow through each tag to `json`, and returns it as lines of text.
+std::string describe_inflows(const Problem& problem, const Mesh& mesh, Json& json) {
+    const bool is_force = problem.equation == Equation::elasticity;
+    Json& by_tag = json[is_force ? "force" : "inflow"] = Json::object();
+    std::string text;
+    for (const auto& [tag, amounts] : boundary_inflows(problem, mesh)) {
+        std::string name = std::to_string(tag);
+        for (const TagName& entry : mesh.facet_tag_names)
+            if (entry.tag == tag)
+                name = entry.name;
+        by_tag[name] = is_force ? Json(amounts) : Json(amounts[0]);
+        std::string numbers;
+        for (const double amount : amounts)
+            numbers += fmt::format("{}{:.6g}", numbers.empty() ? "" : ", ", amount);
+        text += labelled(is_force ? "force" : "inflow", fmt::format("{} at {}", numbers, name));
+    }
+    return text;
 }
 
 class Solve final : public Command {
 public:
     void declare(Options& options) override {
         options.add("PROBLEM", path_, "A TOML problem file").required();
-        options.add("-o,--output", output_, "A mesh with the field u, a picture of it, or a .pvd series of the steps").required().value_name("OUT");
+        options
+            .add("-o,--output", output_,
+                 "A mesh with the field u, a picture of it, or a .pvd series of the steps")
+            .required()
+            .value_name("OUT");
         options.add("--every", every_, "Put every Nth step in a .pvd series, and the last");
-        options.add("--history", history_, "Also write nodes and errors, step by step").value_name("FILE.csv");
+        options.add("--history", history_, "Also write nodes and errors, step by step")
+            .value_name("FILE.csv");
     }
 
     void run(Session& session) override {
@@ -82,7 +121,8 @@ public:
                     series.add(in_time ? step.time : steps, mesh);
                 ++steps;
             };
-        const Solution solution = io::naming_file(path_, [&] { return solve(file.problem, observer); });
+        const Solution solution =
+            io::naming_file(path_, [&] { return solve(file.problem, observer); });
         if (!is_series)
             write_mesh(output_, solution.mesh, notice);
         else if ((steps - 1) % every_ != 0)
@@ -90,12 +130,18 @@ public:
         if (history_)
             io::write_file(*history_, history_csv(solution.history));
 
-        Json json{{"problem", path_}, {"output", output_}, {"stop", stop_name(solution.stop)}, {"cells", solution.mesh.cells.size()}};
+        Json json{{"problem", path_},
+                  {"output", output_},
+                  {"stop", stop_name(solution.stop)},
+                  {"cells", solution.mesh.cells.size()}};
         json.update(step_json(solution.history.back()));
         json["steps"] = solution.history.size();
         json["seconds"] = solution.seconds;
         json["derefinement_seconds"] = solution.derefinement_seconds;
-        session.result(json, fmt::format("{} -> {}\n", path_, output_) + describe_solution(solution, in_time));
+        const std::string inflows =
+            in_time ? "" : describe_inflows(file.problem, solution.mesh, json);
+        session.result(json, fmt::format("{} -> {}\n", path_, output_) +
+                                 describe_solution(solution, in_time) + inflows);
     }
 
 private:
@@ -105,8 +151,11 @@ private:
     std::optional<std::string> history_;
 };
 
-const Registration<Solve> solve_command({"solve", Topic::meshes, "Solve diffusion, convection or elasticity, adapting the mesh",
-                                         {"trinest solve docs/examples/l-shape.toml -o corner.vtu --history corner.csv"}});
+const Registration<Solve> solve_command(
+    {"solve",
+     Topic::meshes,
+     "Solve diffusion, convection or elasticity, adapting the mesh",
+     {"trinest solve docs/examples/l-shape.toml -o corner.vtu --history corner.csv"}});
 
 } // namespace
 } // namespace trinest::cli

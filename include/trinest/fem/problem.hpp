@@ -71,6 +71,18 @@ struct PointSource {
     Coefficients strength{};
 };
 
+/// A further scalar field w with an equation of its own, like that of u. It gains exchange·(u − w),
+/// which u loses. Only problems in time can have any.
+struct CoupledField {
+    std::string name{};
+    double exchange = 0;
+    Material material{};
+    /// Empty for diffusion alone.
+    Coefficients velocity{};
+    std::vector<BoundaryCondition> boundaries{};
+    Coefficient initial{};
+};
+
 struct TimeStepping {
     Coefficient initial{};
     double end = 1;
@@ -91,6 +103,11 @@ enum class Strategy {
     /// Refine everything, solve, and derefine. It needs no indicator.
     global,
 };
+
+/// Makes the next mesh, with the same tags, from one that has the point field `u` and from the
+/// indicator of each of its cells.
+using Remesher = std::function<Mesh(const Mesh& solved, std::span<const double> indicators,
+                                    std::size_t max_nodes)>;
 
 /// The readaptive process (Plaza 1993, §2.6.7).
 struct Adaptivity {
@@ -115,6 +132,9 @@ struct Adaptivity {
     DerefineOptions derefinement{};
     /// For capturing the initial data, if it differs from `epsilon`.
     std::optional<double> initial_epsilon{};
+
+    /// If set, a steady problem adapts by this, and not by refining and derefining.
+    Remesher remesher{};
 };
 
 struct SolverOptions {
@@ -152,6 +172,7 @@ struct Problem {
     bool plane_strain = false;
     std::vector<BoundaryCondition> boundaries{};
     std::vector<PointSource> point_sources{};
+    std::vector<CoupledField> coupled{};
     /// If given, errors are measured against it.
     Coefficients exact{};
 
@@ -159,7 +180,9 @@ struct Problem {
     std::optional<Adaptivity> adapt{};
     SolverOptions solver{};
 
-    std::size_t components() const { return equation == Equation::elasticity ? mesh.cells.corners - 1 : 1; }
+    std::size_t components() const {
+        return equation == Equation::elasticity ? mesh.cells.corners - 1 : 1;
+    }
 };
 
 } // namespace trinest

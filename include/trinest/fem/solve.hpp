@@ -23,11 +23,19 @@ struct SolveStep {
     double mean = 0;
 };
 
-enum class StopReason { solved, tolerance, node_budget, node_count_settled, cycle_limit, end_time, steady_state };
+enum class StopReason {
+    solved,
+    tolerance,
+    node_budget,
+    node_count_settled,
+    cycle_limit,
+    end_time,
+    steady_state
+};
 
 struct Solution {
-    /// With the point field `u`, and its hierarchy saved in it. Elasticity adds the cell field
-    /// `von_mises`.
+    /// With the point field `u`, any coupled fields, and its hierarchy. Elasticity adds the cell
+    /// field `von_mises`.
     Mesh mesh;
     std::vector<SolveStep> history;
     StopReason stop = StopReason::solved;
@@ -50,5 +58,9 @@ public:
 /// Linear finite elements, with multigrid on the hierarchy. Throws InputError for a problem that
 /// is not well posed, and SolverError if multigrid does not converge.
 Solution solve(const Problem& problem, const SolveObserver& observer = {});
+
+/// What flows in through each facet tag that has a condition, or for elasticity the force on it, in
+/// the solution of a steady problem. It balances the sources to the solver's tolerance.
+std::map<Tag, std::vector<double>> boundary_inflows(const Problem& problem, const Mesh& solved);
 
 } // namespace trinest

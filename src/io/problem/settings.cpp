@@ -26,7 +26,8 @@ void read_derefinement(const TomlValue& table, Adaptivity& adapt) {
     if (const TomlValue* value = table.find("relative"))
         options.tolerance.relative = value->flag();
     if (const TomlValue* value = table.find("rule"))
-        options.tolerance.rule = value->choice<Rule>({{"bounded", Rule::bounded}, {"thesis", Rule::thesis}});
+        options.tolerance.rule =
+            value->choice<Rule>({{"bounded", Rule::bounded}, {"thesis", Rule::thesis}});
     if (const TomlValue* value = table.find("protected_levels"))
         options.protected_levels = value->whole(0, 100);
     if (const TomlValue* value = table.find("shortest_edge"))
@@ -60,14 +61,18 @@ TimeStepping read_time(const TomlValue& table) {
 }
 
 Adaptivity read_adaptivity(const TomlValue& table) {
-    table.with_keys({"strategy", "indicator", "gamma", "max_nodes", "tolerance", "max_cycles", "refinements", "derefine_every",
-                     "epsilon", "initial_epsilon", "relative", "rule", "protected_levels", "shortest_edge"});
+    table.with_keys({"strategy", "indicator", "gamma", "max_nodes", "tolerance", "max_cycles",
+                     "refinements", "derefine_every", "epsilon", "initial_epsilon", "relative",
+                     "rule", "protected_levels", "shortest_edge", "remesh"});
     Adaptivity adapt;
     if (const TomlValue* value = table.find("strategy"))
-        adapt.strategy = value->choice<Strategy>({{"equidistribution", Strategy::equidistribution}, {"maximum", Strategy::maximum},
-                                                  {"node-budget", Strategy::node_budget}, {"global", Strategy::global}});
+        adapt.strategy = value->choice<Strategy>({{"equidistribution", Strategy::equidistribution},
+                                                  {"maximum", Strategy::maximum},
+                                                  {"node-budget", Strategy::node_budget},
+                                                  {"global", Strategy::global}});
     if (const TomlValue* value = table.find("indicator"))
-        adapt.indicator = value->choice<Indicator>({{"residual", Indicator::residual}, {"h-gradient", Indicator::h_gradient},
+        adapt.indicator = value->choice<Indicator>({{"residual", Indicator::residual},
+                                                    {"h-gradient", Indicator::h_gradient},
                                                     {"h2-gradient", Indicator::h2_gradient}});
     if (const TomlValue* value = table.find("gamma")) {
         adapt.gamma = not_negative(*value);
@@ -89,12 +94,16 @@ Adaptivity read_adaptivity(const TomlValue& table) {
 SolverOptions read_solver_options(const TomlValue& table) {
     using Cycle = SolverOptions::Cycle;
     using Smoother = SolverOptions::Smoother;
-    table.with_keys({"cycle", "smoother", "smoothing_steps", "accelerated", "coarsening", "tolerance", "max_cycles"});
+    table.with_keys({"cycle", "smoother", "smoothing_steps", "accelerated", "coarsening",
+                     "tolerance", "max_cycles"});
     SolverOptions options;
     if (const TomlValue* value = table.find("cycle"))
-        options.cycle = value->choice<Cycle>({{"v", Cycle::v}, {"w", Cycle::w}, {"full", Cycle::full}});
+        options.cycle =
+            value->choice<Cycle>({{"v", Cycle::v}, {"w", Cycle::w}, {"full", Cycle::full}});
     if (const TomlValue* value = table.find("smoother"))
-        options.smoother = value->choice<Smoother>({{"gauss-seidel", Smoother::gauss_seidel}, {"conjugate-gradients", Smoother::conjugate_gradients}});
+        options.smoother =
+            value->choice<Smoother>({{"gauss-seidel", Smoother::gauss_seidel},
+                                     {"conjugate-gradients", Smoother::conjugate_gradients}});
     if (const TomlValue* value = table.find("smoothing_steps"))
         options.smoothing_steps = value->whole(1, 100);
     if (const TomlValue* value = table.find("accelerated"))

@@ -1,0 +1,61 @@
+#include "io/problem/geometry.hpp"
+
+#include "meshing/plane/curve_record.hpp"
+#include "trinest/core/error.hpp"
+#include "trinest/io/domain_file.hpp"
+#include "trinest/meshing/remesh.hpp"
+
+#include <algorithm>
+
+namespace trinest::io {
+namespace {
+
+Mesh mesh_of_domain(const std::filesystem::path& path, const Notice& notice) {
+    const DomainFile file = read_domain(path);
+    GeneratedMesh generated = generate_mesh(file.domain, file.options);
+    if (notice)
+        for (const std::string& message : generated.notices)
+            notice(message);
+    return std::move(generated.mesh);
+}
+
+Mesh remesh_by_hessian(const Mesh& solved, std::span<const double>, std::size_t max_nodes) {
+    // The Hessian of a coarse solution is too rough to place many more nodes by, and the remesher
+    // only comes near the count that it is given.
+    const std::size_t nodes = std::min(2 * solved.points.size(), max_nodes - max_nodes / 10);
+    return remesh(solved, hessian_metric(solved, *find_field(solved.point_fields, "u")),
+                  {.nodes = nodes, .norm = balanced_norm})
+        .mesh;
+}
+
+Mesh remesh_by_cloud(const Mesh& solved, std::span<const double> indicators, std::size_t) {
+    return edit_cloud(solved, indicators);
+}
+
+} // namespace
+
+ProblemFile read_geometry(const TomlValue& root, const std::filesystem::path& path,
+                          const Notice& notice) {
+    const TomlValue* domain = root.find("domain");
+    if (domain != nullptr && root.find("mesh") != nullptr)
+        domain->fail("give a mesh or a domain, not both");
+    const TomlValue& name = domain != nullptr ? *domain : root["mesh"];
+    ProblemFile file{{}, {path, path.parent_path() / name.text()}};
+    try {
+        file.problem.mesh = domain != nullptr
+                                ? mesh_of_domain(file.sources[1], notice)
+                                : read_mesh(file.sources[1], notice, MeshCheck::validity);
+        file.problem.curves = meshing::recorded_projections(file.problem.mesh.attachments);
+    } catch (const Error& error) {
+        name.fail(error.what());
+    }
+    return file;
+}
+
+Remesher read_remesher(const TomlValue& value, const Problem& problem) {
+    if (problem.mesh.dimension() != 2)
+        value.fail("is for plane meshes");
+    return value.choice<Remesher>({{"anisotropic", remesh_by_hessian}, {"cloud", remesh_by_cloud}});
+}
+
+} // namespace trinest::io
