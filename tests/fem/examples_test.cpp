@@ -17,7 +17,9 @@ Problem example(const std::string& name) {
 
 /// The exponent of the H¹ error in the node count, from the first step with so many nodes.
 double convergence_rate(const std::vector<SolveStep>& history, std::size_t from_nodes) {
-    const SolveStep& first = *std::find_if(history.begin(), history.end(), [&](const SolveStep& step) { return step.nodes >= from_nodes; });
+    const SolveStep& first =
+        *std::find_if(history.begin(), history.end(),
+                      [&](const SolveStep& step) { return step.nodes >= from_nodes; });
     return std::log(history.back().h1_error.value() / first.h1_error.value()) /
            std::log(static_cast<double>(history.back().nodes) / static_cast<double>(first.nodes));
 }
@@ -43,7 +45,8 @@ void check_second_order(Problem problem, int refinements) {
     ++problem.refinements;
     if (problem.time)
         problem.time->step = problem.time->step.value() / (problem.time->theta == 1 ? 4 : 2);
-    CHECK(std::log2(coarse / solve(problem).history.back().l2_error.value()) == Approx(2).margin(0.15));
+    CHECK(std::log2(coarse / solve(problem).history.back().l2_error.value()) ==
+          Approx(2).margin(0.15));
 }
 
 } // namespace
@@ -62,9 +65,11 @@ TEST_CASE("elasticity and convection converge at second order on tetrahedra", "[
     elastic.equation = Equation::elasticity;
     const Coefficient wave([](const Point& p, double) { return std::sin(p[0] + 2 * p[2]); });
     // With λ = μ = 1, −div σ = −Δu − 2∇div u.
-    elastic.material = {.source = {Coefficient([&](const Point& p, double) { return 7 * wave(p, 0); }), 0.0,
-                                   Coefficient([&](const Point& p, double) { return 4 * wave(p, 0); })},
-                        .young = 2.5, .poisson = 0.25};
+    elastic.material = {
+        .source = {Coefficient([&](const Point& p, double) { return 7 * wave(p, 0); }), 0.0,
+                   Coefficient([&](const Point& p, double) { return 4 * wave(p, 0); })},
+        .young = 2.5,
+        .poisson = 0.25};
     elastic.exact = {wave, 0.0, 0.0};
     elastic.boundaries = {{.dirichlet = {wave, 0.0, 0.0}}};
     check_second_order(elastic, 2);
@@ -88,14 +93,16 @@ TEST_CASE("adaptivity regains the optimal rate", "[slow]") {
 }
 
 TEST_CASE("uniform refinement of the L-shape does not") {
-    CHECK(convergence_rate(uniform_history(example("l-shape"), 4, 5), 0) == Approx(-1.0 / 3).margin(0.02));
+    CHECK(convergence_rate(uniform_history(example("l-shape"), 4, 5), 0) ==
+          Approx(-1.0 / 3).margin(0.02));
 }
 
 TEST_CASE("every strategy and indicator beats uniform refinement at the corner") {
     Problem problem = example("l-shape");
     const SolveStep uniform = uniform_history(problem, 4, 4)[0];
     problem.adapt->max_nodes = uniform.nodes;
-    problem.adapt->strategy = GENERATE(Strategy::maximum, Strategy::equidistribution, Strategy::node_budget);
+    problem.adapt->strategy =
+        GENERATE(Strategy::maximum, Strategy::equidistribution, Strategy::node_budget);
     problem.adapt->indicator = GENERATE(Indicator::residual, Indicator::h_gradient);
     CHECK(solve(problem).history.back().h1_error.value() < 0.8 * uniform.h1_error.value());
 }
@@ -144,11 +151,12 @@ TEST_CASE("the cracked plate opens as fracture mechanics says, on a mesh graded 
     const Point centre = centroid(mesh.points, mesh.cells[smallest]);
     CHECK(std::hypot(centre[0] - 1, centre[1]) < 0.1);
 
-    // Half the mouth opening of an edge crack is 2σa·V/E, and V is 1.80 for a/b = 0.2 (Tada).
+    // Half the mouth opening, from FreeFEM's quadratic elements on a mesh graded to the tip. The
+    // handbook value for a long strip is 6% less, because this plate is short.
     problem.adapt = {.max_nodes = 3000};
     const Solution fine = solve(problem);
     REQUIRE(fine.mesh.points[0] == Point{});
-    CHECK(find_field(fine.mesh.point_fields, "u")->values[1] == Approx(2 * 1.80 / 20000).epsilon(0.03));
+    CHECK(find_field(fine.mesh.point_fields, "u")->values[1] == Approx(1.923e-4).epsilon(0.01));
 }
 
 TEST_CASE("derefinement keeps the expanding ring's mesh small, and its solution", "[slow]") {

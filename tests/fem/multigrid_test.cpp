@@ -10,7 +10,10 @@ using namespace trinest;
 namespace {
 
 Problem poisson_on(Mesh mesh, int refinements) {
-    return {.mesh = std::move(mesh), .refinements = refinements, .material = {.source = {1.0}}, .boundaries = {{.dirichlet = {0.0}}}};
+    return {.mesh = std::move(mesh),
+            .refinements = refinements,
+            .material = {.source = {1.0}},
+            .boundaries = {{.dirichlet = {0.0}}}};
 }
 
 /// u at the centre of the unit square for −Δu = 1, by its Fourier series.
@@ -26,8 +29,11 @@ TEST_CASE("the quadrature rules integrate monomials of their degree") {
                 for (std::size_t b = 0; a + b <= (precise ? 5U : 2U); ++b) {
                     double sum = 0;
                     for (const fem::QuadraturePoint& point : fem::quadrature(corners, precise))
-                        sum += point.weight * std::pow(point.shape[0], a) * std::pow(point.shape[1], b);
-                    CHECK(sum == Approx(factorial(a) * factorial(b) * factorial(corners - 1) / factorial(a + b + corners - 1)).epsilon(1e-12));
+                        sum += point.weight * std::pow(point.shape[0], a) *
+                               std::pow(point.shape[1], b);
+                    CHECK(sum == Approx(factorial(a) * factorial(b) * factorial(corners - 1) /
+                                        factorial(a + b + corners - 1))
+                                     .epsilon(1e-12));
                 }
 }
 
@@ -44,7 +50,9 @@ TEST_CASE("the cycles do not grow with a graded mesh") {
     Hierarchy hierarchy(test::square_mesh(4));
     for (int depth = 1; depth <= 24; ++depth) {
         const double radius = 4 * std::pow(0.5, depth);
-        hierarchy.refine(mark_where(hierarchy.mesh(), [&](const Point& p, double) { return radius - std::hypot(p[0] - 0.5, p[1] - 0.5); }));
+        hierarchy.refine(mark_where(hierarchy.mesh(), [&](const Point& p, double) {
+            return radius - std::hypot(p[0] - 0.5, p[1] - 0.5);
+        }));
         if (depth % 8 == 0) {
             const SolveStep step = solve(poisson_on(hierarchy.save(), 1)).history.back();
             CHECK(step.cycles <= 12);
@@ -58,7 +66,8 @@ TEST_CASE("every cycle and smoother reaches the same solution") {
     Problem problem = poisson_on(test::square_mesh(2), 4);
     const double expected = solve(problem).history.back().maximum;
     problem.solver.cycle = GENERATE(Options::Cycle::v, Options::Cycle::w, Options::Cycle::full);
-    problem.solver.smoother = GENERATE(Options::Smoother::gauss_seidel, Options::Smoother::conjugate_gradients);
+    problem.solver.smoother =
+        GENERATE(Options::Smoother::gauss_seidel, Options::Smoother::conjugate_gradients);
     problem.solver.accelerated = GENERATE(true, false);
     const SolveStep step = solve(problem).history.back();
     CHECK(step.maximum == Approx(expected).epsilon(1e-7));
@@ -85,7 +94,9 @@ TEST_CASE("derefinement in time keeps the integral") {
     for (const Point& p : hierarchy.points())
         bump.values.push_back(std::exp(-40 * (p[0] * p[0] + p[1] * p[1])));
     hierarchy.set_point_field(bump);
-    const auto integral = [&] { return fem::dot(fem::lumped_masses(hierarchy.mesh()), hierarchy.point_field("u").values); };
+    const auto integral = [&] {
+        return fem::dot(fem::lumped_masses(hierarchy.mesh()), hierarchy.point_field("u").values);
+    };
     const double before = integral();
     fem::derefine_conserving(hierarchy, "u", {{0.02}});
     CHECK(hierarchy.node_count() < bump.values.size() / 5);
@@ -93,11 +104,13 @@ TEST_CASE("derefinement in time keeps the integral") {
 }
 
 TEST_CASE("the stop rule stops the published sequences where they stopped") {
-    const std::vector<std::size_t> counts = GENERATE(
-        std::vector<std::size_t>{2017, 2058, 2096, 2135, 2107},
-        std::vector<std::size_t>{2644, 3075, 3498, 3987, 4178, 4372, 4440, 4647, 4492, 4743, 4277, 4713},
-        std::vector<std::size_t>{12898, 20426, 22887, 24806, 24845},
-        std::vector<std::size_t>{12768, 17593, 18773, 19108, 19304, 19519, 20058, 20294, 20536, 20505});
+    const std::vector<std::size_t> counts =
+        GENERATE(std::vector<std::size_t>{2017, 2058, 2096, 2135, 2107},
+                 std::vector<std::size_t>{2644, 3075, 3498, 3987, 4178, 4372, 4440, 4647, 4492,
+                                          4743, 4277, 4713},
+                 std::vector<std::size_t>{12898, 20426, 22887, 24806, 24845},
+                 std::vector<std::size_t>{12768, 17593, 18773, 19108, 19304, 19519, 20058, 20294,
+                                          20536, 20505});
     for (std::size_t n = 1; n <= counts.size(); ++n)
         CHECK(fem::has_settled(std::span(counts).first(n)) == (n == counts.size()));
 }

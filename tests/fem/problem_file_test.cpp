@@ -28,7 +28,8 @@ const std::string held = "[[boundary]]\ndirichlet = 0\n";
 } // namespace
 
 TEST_CASE("two materials in series share the drop by their resistance") {
-    const Solution solution = solve_text("refine = 2\n" + diffusion + R"(exact = "x < 0.5 ? 1.5 * x : 0.5 + 0.5 * x"
+    const Solution solution =
+        solve_text("refine = 2\n" + diffusion + R"(exact = "x < 0.5 ? 1.5 * x : 0.5 + 0.5 * x"
         [[material]]
         tags = [2]
         conductivity = 3
@@ -71,7 +72,8 @@ TEST_CASE("a plate in plane stress stretches by Hooke's law") {
 
 TEST_CASE("refinement follows a curve, and the solution with it") {
     // The top becomes a wave through its three nodes, on which u is zero.
-    const Solution solution = solve_text("refine = 4\n" + diffusion + R"~(source = "-0.2 * pi^2 * sin(2 * pi * x)"
+    const Solution solution =
+        solve_text("refine = 4\n" + diffusion + R"~(source = "-0.2 * pi^2 * sin(2 * pi * x)"
         exact = "y - 1 - 0.05 * sin(2 * pi * x)"
         [[boundary]]
         dirichlet = "y - 1 - 0.05 * sin(2 * pi * x)"
@@ -86,20 +88,26 @@ TEST_CASE("refinement follows a curve, and the solution with it") {
 
 TEST_CASE("mistakes get their line and their cause") {
     const auto [text, cause] = GENERATE(table<std::string, std::string>({
-        {diffusion + "condutivity = 1\n" + held, "line 4: condutivity: unknown key; did you mean 'conductivity'?"},
-        {"[equation]\ntype = \"difusion\"\n", "line 3: type: 'difusion' is unknown; did you mean 'diffusion'?"},
+        {diffusion + "condutivity = 1\n" + held,
+         "line 4: condutivity: unknown key; did you mean 'conductivity'?"},
+        {"[equation]\ntype = \"difusion\"\n",
+         "line 3: type: 'difusion' is unknown; did you mean 'diffusion'?"},
         {diffusion + "source = \"sin(x\"\n" + held, "line 4: source:"},
-        {diffusion + held + "tags = [\"outer\"]\n", "line 6: tags: the mesh has no tag 'outer'; it has 1 2 3 4"},
+        {diffusion + held + "tags = [\"outer\"]\n",
+         "line 6: tags: the mesh has no tag 'outer'; it has 1 2 3 4"},
         {diffusion + "source = 1\n", "line 2: equation: the problem is singular"},
-        {"[equation]\ntype = \"elasticity\"\n[[boundary]]\nat = [0, 0]\ndirichlet = 0\n", "rigid motion"},
+        {"[equation]\ntype = \"elasticity\"\n[[boundary]]\nat = [0, 0]\ndirichlet = 0\n",
+         "rigid motion"},
         {diffusion + "conductivity = \"x - 0.5\"\n" + held, "conductivity is not positive at"},
         {diffusion + "conductivity = [[1, 2], [2, 1]]\n" + held, "not positive definite"},
         {diffusion + "source = \"sqrt(-1 - x)\"\n" + held, "not finite at"},
         {diffusion + held + "[[point_source]]\nat = [2, 0]\nstrength = 1\n", "outside the mesh"},
         {diffusion + held + "[time]\ninitial = 1\n", "line 6: time: the key 'end' is missing"},
-        {diffusion + held + "[adapt]\nmax_nodes = -5\n", "line 7: max_nodes: must be a whole number"},
+        {diffusion + held + "[adapt]\nmax_nodes = -5\n",
+         "line 7: max_nodes: must be a whole number"},
         {diffusion + "source = = 1\n", "line 4:"},
-        {"refine = 5\n" + diffusion + "source = 1\n" + held + "[solver]\nmax_cycles = 1\n", "did not converge"},
+        {"refine = 5\n" + diffusion + "source = 1\n" + held + "[solver]\nmax_cycles = 1\n",
+         "did not converge"},
     }));
     const test::TempDir folder;
     const std::string path = problem_on_square(folder, text);
@@ -119,12 +127,17 @@ TEST_CASE("a file saved on Windows gives the same problem") {
 
 TEST_CASE("solve writes the field u, a series and a history") {
     const test::TempDir folder;
-    const std::string path = problem_on_square(folder, diffusion + "source = 2\n[time]\nend = 1\nstep = 0.25\n");
-    const test::Outcome outcome = test::run_trinest({"solve", path, "-o", folder / "u.pvd", "--every", "3", "--history", folder / "h.csv", "--json"});
+    const std::string path =
+        problem_on_square(folder, diffusion + "source = 2\n[time]\nend = 1\nstep = 0.25\n");
+    const test::Outcome outcome =
+        test::run_trinest({"solve", path, "-o", folder / "u.pvd", "--every", "3", "--history",
+                           folder / "h.csv", "--json"});
     REQUIRE(outcome.status == 0);
     CHECK(nlohmann::json::parse(outcome.out)["mean"].get<double>() == Approx(2));
     CHECK(find_field(read_mesh(folder / "u_0001.vtu").point_fields, "u")->values[0] == Approx(1.5));
     CHECK(find_field(read_mesh(folder / "u_0002.vtu").point_fields, "u")->values[0] == Approx(2));
-    CHECK_THAT(io::read_file(folder / "h.csv"), Catch::StartsWith("step,time,nodes,") && Catch::Contains("\n4,1.0,9,"));
-    test::check_refused(test::run_trinest({"solve", path, "-o", folder / "square.msh"}), "never overwritten");
+    CHECK_THAT(io::read_file(folder / "h.csv"),
+               Catch::StartsWith("step,time,nodes,") && Catch::Contains("\n4,1.0,9,"));
+    test::check_refused(test::run_trinest({"solve", path, "-o", folder / "square.msh"}),
+                        "never overwritten");
 }
