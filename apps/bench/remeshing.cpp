@@ -141,17 +141,17 @@ std::string error_slopes(const ScalarFunction& f, const Mesh& coarse, const Mesh
                        std::log(last.h1 / first.h1) / run);
 }
 
-void print_slopes(const LayerFunction& function, double scale, double finer_scale) {
-    const auto phase_one = [&](double r) {
-        return remesh_square(function,
-                             {.scale = r, .method = RemeshMethod::thesis, .iterations = 25})
-            .mesh;
-    };
+/// Phase II starts from the published mesh at `scale`. Remeshing is measured between two scales
+/// that are fine enough for the domain's height to take more than one row of cells.
+void print_slopes(const LayerFunction& function, double scale, std::array<double, 2> fine_scales) {
     const ScalarFunction f = parse_expression(function.formula);
-    const Mesh first = phase_one(scale);
+    const Mesh first =
+        remesh_square(function, {.scale = scale, .method = RemeshMethod::thesis, .iterations = 25})
+            .mesh;
     const MetricFunction metric = hessian_metric(first, f);
     fmt::print("| {}, R {} | {} | {} | {} | {} |\n", function.name, scale, first.cells.size(),
-               error_slopes(f, first, phase_one(finer_scale)),
+               error_slopes(f, remesh_square(function, {.scale = fine_scales[0]}).mesh,
+                            remesh_square(function, {.scale = fine_scales[1]}).mesh),
                error_slopes(f, first, bisect_uniformly(first, metric, 6)),
                error_slopes(f, first, bisect_uniformly(first, metric, 6, Remarking::every_round)));
 }
@@ -170,11 +170,12 @@ void remesh_as_published(const Arguments&) {
         print_remesh_row(layer_f0, 0.5, fmt::format("--bisect {}", rounds).c_str(), run);
     }
 
-    fmt::print("\n| Slopes, L² / H¹ | First mesh | Phase I | Marked once | Marked every round |\n"
-               "|---|--:|--:|--:|--:|\n");
-    print_slopes(layer_f1, 0.3, 0.12);
-    print_slopes(layer_f2, 0.02, 0.002);
-    print_slopes(layer_f3, 0.025, 0.004);
+    fmt::print(
+        "\n| Slopes, L² / H¹ | First mesh | Standard method | Marked once | Marked every round |\n"
+        "|---|--:|--:|--:|--:|\n");
+    print_slopes(layer_f1, 0.3, {0.3, 0.04});
+    print_slopes(layer_f2, 0.02, {0.0006, 0.0002});
+    print_slopes(layer_f3, 0.025, {0.0008, 0.0003});
 }
 
 const Registration remesh_benchmark("remesh", "", remesh_beside_bamg);

@@ -13,7 +13,8 @@ namespace trinest {
 enum class RemeshMethod {
     /// Averages and grades the metric, and accepts only edits that keep good shapes.
     standard,
-    /// Phase I as published: the metric as it is, bisection, and smoothing by springs.
+    /// Phase I as published: the metric as it is, bisection, and smoothing by springs. It keeps
+    /// every boundary node of the input.
     thesis,
 };
 

@@ -14,6 +14,9 @@ constexpr double greatest_perimeter_share = 0.43;
 constexpr double shortest_in_range = 0.666;
 constexpr double longest_in_range = 1.334;
 constexpr int spring_sweeps = 3;
+/// A long edge is integrated in pieces. If it missed a layer that its neighbours see, they would be
+/// bisected against it without end.
+constexpr double panels_across_domain = 24;
 /// Not in the thesis: a move that all but flattens a triangle counts as one that inverts it.
 constexpr double least_area_kept = 0.2;
 
@@ -51,7 +54,10 @@ public:
 private:
     Link link(Index a, Index b) const {
         const auto [from, to] = std::minmax(a, b);
-        return {integrated_length(sizing_, mesh_.point(from), mesh_.point(to), 1), from, to};
+        const Vec2 start = mesh_.point(from);
+        const Vec2 end = mesh_.point(to);
+        const double panels = panels_across_domain * distance(start, end) / sizing_.domain_size();
+        return {integrated_length(sizing_, start, end, 1 + static_cast<int>(panels)), from, to};
     }
 
     Sides sides_of(Index triangle) const {
@@ -242,6 +248,9 @@ private:
 } // namespace
 
 void adapt_as_published(Triangulation& mesh, const Sizing& sizing, const RemeshOptions& options) {
+    for (const Index vertex : mesh.mesh_vertices())
+        if (mesh.constraints_at(vertex) > 0)
+            mesh.pin(vertex);
     PublishedMethod method(mesh, sizing);
     for (int iteration = 0; iteration < options.iterations; ++iteration) {
         if (options.progress)
