@@ -1,6 +1,7 @@
 #include "meshing/plane/cloud.hpp"
 
 #include "meshing/delaunay.hpp"
+#include "meshing/plane/features.hpp"
 
 #include <deque>
 #include <map>
@@ -30,7 +31,7 @@ public:
     explicit LayerFiller(Outline& outline)
         : outline_(outline), mesh_(outline.mesh), finished_(mesh_.triangle_slots()) {
         for (Index triangle = 0; triangle < mesh_.triangle_slots(); ++triangle)
-            finished_[triangle] = !mesh_.is_inside(triangle) || is_small_enough(triangle);
+            finished_[triangle] = !mesh_.is_inside(triangle) || is_finished(triangle);
         for (Index edge = 0; edge < mesh_.edge_slots(); ++edge)
             if (mesh_.is_inside(triangle_of(edge)))
                 watch(edge);
@@ -61,6 +62,20 @@ private:
                radius < finished_radius * outline_.size_at(centroid(a, b, c), triangle);
     }
 
+    /// Whether the edge and the one before it enclose a sharp corner.
+    bool starts_at_tip(Index edge) const {
+        if (!mesh_.is_constrained(edge) || !mesh_.is_constrained(previous(edge)))
+            return false;
+        const auto [a, b, c] = mesh_.points_from(edge);
+        return !outline_.tips.empty() && turn(b - a, c - a) < sharp_corner;
+    }
+
+    bool is_finished(Index triangle) const {
+        const auto [ab, bc, ca] = edges_of(triangle);
+        return is_small_enough(triangle) || starts_at_tip(ab) || starts_at_tip(bc) ||
+               starts_at_tip(ca);
+    }
+
     bool is_front(Index edge) const {
         return !finished_[triangle_of(edge)] &&
                (mesh_.is_constrained(edge) || finished_[triangle_of(mesh_.twin(edge))]);
@@ -79,7 +94,7 @@ private:
     void review_around(Index vertex) {
         finished_.resize(mesh_.triangle_slots());
         for (const Index edge : mesh_.fan(vertex))
-            finished_[triangle_of(edge)] = is_small_enough(triangle_of(edge));
+            finished_[triangle_of(edge)] = is_finished(triangle_of(edge));
         for (const Index edge : mesh_.fan(vertex))
             for (const Index side : {edge, next(edge), previous(edge), mesh_.twin(next(edge))})
                 watch(side);

@@ -17,11 +17,12 @@ void add_bends(const Path& path, double from, double to, double shortest,
     }
 }
 
-/// Whether a direction from a vertex leads across the domain, and not along one of its curves.
-bool leads_across(const Triangulation& mesh, Index vertex, Vec2 direction) {
+/// Whether a direction from a vertex is at least some angle away from each of its curves.
+bool leads_across(const Triangulation& mesh, Index vertex, Vec2 direction, double angle) {
     for (const Index edge : mesh.fan(vertex)) {
         const Vec2 along = mesh.point(mesh.target(edge)) - mesh.point(vertex);
-        if (mesh.is_constrained(edge) && dot(along, direction) > 0.5 * norm(along) * norm(direction))
+        if (mesh.is_constrained(edge) &&
+            dot(along, direction) > std::cos(angle) * norm(along) * norm(direction))
             return false;
     }
     return true;
@@ -55,10 +56,12 @@ std::vector<SizeSource> find_gaps(const Triangulation& mesh) {
         if (mesh.is_constrained(edge)) {
             const double along = nearest_fraction(c, a, b);
             const Vec2 foot = a + along * (b - a);
-            if (along > 0 && along < 1 && leads_across(mesh, mesh.apex(edge), foot - c))
+            if (along > 0 && along < 1 &&
+                leads_across(mesh, mesh.apex(edge), foot - c, 60 * degree))
                 add(c, foot);
-        } else if (edge < mesh.twin(edge) && leads_across(mesh, mesh.origin(edge), b - a) &&
-                   leads_across(mesh, mesh.target(edge), a - b)) {
+        } else if (edge < mesh.twin(edge) &&
+                   leads_across(mesh, mesh.origin(edge), b - a, 75 * degree) &&
+                   leads_across(mesh, mesh.target(edge), a - b, 75 * degree)) {
             add(a, b);
         }
     }

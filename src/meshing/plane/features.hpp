@@ -8,13 +8,15 @@
 // nodes on the curves alone, with each constrained edge tagged by the number of its piece.
 namespace trinest::meshing {
 
-/// A corner sharper than this gets one thin triangle, and the rest of it is refined as a gap.
-inline constexpr double sharp_corner = 30 * degree;
+/// A corner sharper than this gets one thin triangle, and the rest of it is refined as a gap. It
+/// must exceed the 30° within which sides face each other, or a gap would be chased into its
+/// corner.
+inline constexpr double sharp_corner = 32 * degree;
 
 /// Sizes at which no edge on an arc or a spline turns by more than about 30°.
 std::vector<SizeSource> find_bends(const Layout& layout);
 
-/// The width of the domain wherever two of its sides face each other.
+/// The width of the domain wherever two of its sides face each other, within 30° of parallel.
 std::vector<SizeSource> find_gaps(const Triangulation& mesh);
 
 /// The constrained edges that leave a vertex with a sharp corner of the domain beside them.
