@@ -83,7 +83,12 @@ void flip_towards_even_valence(Triangulation& mesh) {
                             excess_valence(mesh, previous(other));
         const auto [a, b, c] = mesh.points_from(edge);
         const Vec2 d = mesh.point(mesh.apex(other));
-        if (gain > 2.2 && std::min(shape_quality(d, c, a), shape_quality(c, d, b)) > 0.3)
+        const auto is_sharp = [&](Index base) {
+            return mesh.is_constrained(next(base)) && mesh.is_constrained(previous(base)) &&
+                   excess_valence(mesh, previous(base)) > 0;
+        };
+        if (gain > 2.2 && !is_sharp(edge) && !is_sharp(other) &&
+            std::min(shape_quality(d, c, a), shape_quality(c, d, b)) > 0.3)
             mesh.flip(edge);
     }
 }
@@ -132,7 +137,8 @@ void smooth_genetic(Triangulation& mesh, Smoother objective, int sweeps, std::ui
                 box.include(0.5 * ring.back());
             }
             ++settings.seed;
-            const std::array<GeneRange, 2> ranges{{{box.low.x, box.high.x}, {box.low.y, box.high.y}}};
+            const std::array<GeneRange, 2> ranges{
+                {{box.low.x, box.high.x}, {box.low.y, box.high.y}}};
             const auto step = minimise(cost, ranges, settings, std::array{0.0, 0.0}).parameters;
             const Vec2 best = mesh.point(vertex) + Vec2{step[0], step[1]};
             if (mesh.can_move(vertex, best))

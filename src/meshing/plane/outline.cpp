@@ -67,13 +67,9 @@ public:
             if (!resolved)
                 triangulate();
         }
-        Outline outline{mesh_, interior_sizes(), region_sizes_, {}, resolved};
-        for (std::size_t i = 0; i < junction_vertices_.size(); ++i) {
-            outline.mesh.pin(junction_vertices_[i]);
-            if (tip_lengths_[i] > 0)
-                outline.tips.push_back({layout_.junctions[i], tip_lengths_[i]});
-        }
-        return outline;
+        for (const Index vertex : junction_vertices_)
+            mesh_.pin(vertex);
+        return {mesh_, interior_sizes(), region_sizes_, tips(), resolved};
     }
 
 private:
@@ -278,12 +274,27 @@ private:
         return changed;
     }
 
+    std::vector<SizeSource> tips() const {
+        std::vector<SizeSource> found;
+        for (std::size_t i = 0; i < tip_lengths_.size(); ++i)
+            if (tip_lengths_[i] > 0)
+                found.push_back({layout_.junctions[i], tip_lengths_[i]});
+        return found;
+    }
+
     bool narrow_at_gaps() {
         std::vector<SizeSource> sources;
         bool needed = false;
+        const std::vector<SizeSource> protected_tips = tips();
         for (const SizeSource& gap : find_gaps(mesh_)) {
-            const double wanted =
-                std::max(fineness_.gap_share * gap.size, 100 * layout_.resolution);
+            // The base of a tip is one edge, so the layers across the gap build up from there.
+            double share = fineness_.gap_share;
+            for (const SizeSource& tip : protected_tips) {
+                const double nearness =
+                    tip.size * tip.size / squared_norm(gap.position - tip.position);
+                share = std::max(share, std::min(nearness, 1.0));
+            }
+            const double wanted = std::max(share * gap.size, 100 * layout_.resolution);
             const double present = sizes_.at(gap.position, largest_size_);
             needed = needed || present > 1.2 * wanted;
             if (present > 1.02 * wanted)
@@ -332,7 +343,13 @@ private:
 } // namespace
 
 Outline discretise_curves(const Domain& domain, const Layout& layout, const Fineness& fineness) {
-    return OutlineBuilder(domain, layout, fineness).build();
+    Outline outline = OutlineBuilder(domain, layout, fineness).build();
+    if (!outline.gaps_resolved) {
+        // A gap that is refined only in part has many more thin triangles than one left alone.
+        outline = OutlineBuilder(domain, layout, {fineness.grading}).build();
+        outline.gaps_resolved = false;
+    }
+    return outline;
 }
 
 } // namespace trinest::meshing

@@ -23,7 +23,7 @@ struct Outline {
     std::vector<double> region_sizes{};
     /// The tips of sharp corners, each with the length of its sides. Thin triangles there stay.
     std::vector<SizeSource> tips{};
-    /// Whether every gap got the nodes that it needs.
+    /// False if some gap needed too many nodes, in which case none was refined.
     bool gaps_resolved = true;
 
     double size_at(Vec2 p, Index triangle) const {
