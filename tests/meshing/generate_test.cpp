@@ -193,6 +193,13 @@ TEST_CASE("a hole may be tiny or almost touch the outline") {
     }
 }
 
+TEST_CASE("a strip too thin to refine is still filled exactly, with a notice") {
+    const Ring hair{{0, 0}, {1, 0}, {1, 1e-9}, {0, 1e-9}};
+    const GeneratedMesh generated = generate_mesh({.curves = {closed_curve(hair)}, .size = 0.1});
+    CHECK(test::area_of(generated.mesh) == Approx(1e-9).epsilon(1e-12));
+    CHECK_THAT(generated.notices.at(0), Catch::Contains("angle under 28"));
+}
+
 TEST_CASE("faults of a domain are named with their place") {
     using Catch::Contains;
     CHECK_THROWS_WITH(generate_mesh({.curves = {closed_curve({{0, 0}, {2, 2}, {2, 0}, {0, 2}})}}),

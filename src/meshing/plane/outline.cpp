@@ -59,14 +59,7 @@ public:
         choose_sizes();
         add_sources_of_pieces();
         triangulate();
-        // Past this, a gap is so narrow and long that it would swamp the mesh.
-        const std::size_t most_nodes = mesh_.vertex_slots() + 100'000;
-        bool resolved = !std::isfinite(fineness_.gap_share);
-        for (int round = 0; !resolved && round < 40 && mesh_.vertex_slots() < most_nodes; ++round) {
-            resolved = !protect_sharp_corners() && !narrow_at_gaps();
-            if (!resolved)
-                triangulate();
-        }
+        const bool resolved = !std::isfinite(fineness_.gap_share) || resolve_gaps();
         for (const Index vertex : junction_vertices_)
             mesh_.pin(vertex);
         return {mesh_, interior_sizes(), region_sizes_, tips(), resolved};
@@ -282,9 +275,25 @@ private:
         return found;
     }
 
-    bool narrow_at_gaps() {
+    /// Returns false, and gives up, if the gaps are so narrow and long that they would swamp the
+    /// mesh.
+    bool resolve_gaps() {
+        const double most_nodes = mesh_.vertex_slots() + 100'000.0;
+        for (int round = 0; round < 40; ++round) {
+            if (!protect_sharp_corners()) {
+                const double added_nodes = narrow_at_gaps();
+                if (added_nodes == 0 || mesh_.vertex_slots() + added_nodes > most_nodes)
+                    return added_nodes == 0;
+            }
+            triangulate();
+        }
+        return false;
+    }
+
+    /// Returns an estimate of the nodes that this will add, which is zero if none are needed.
+    double narrow_at_gaps() {
         std::vector<SizeSource> sources;
-        bool needed = false;
+        double added_nodes = 0;
         const std::vector<SizeSource> protected_tips = tips();
         for (const SizeSource& gap : find_gaps(mesh_)) {
             // The base of a tip is one edge, so the layers across the gap build up from there.
@@ -296,13 +305,15 @@ private:
             }
             const double wanted = std::max(share * gap.size, 100 * layout_.resolution);
             const double present = sizes_.at(gap.position, largest_size_);
-            needed = needed || present > 1.2 * wanted;
+            // Each place is found about four times.
+            if (const double ratio = present / wanted; ratio > 1.2)
+                added_nodes += std::min(ratio - 1, 2 * std::log(ratio) / fineness_.grading) / 4;
             if (present > 1.02 * wanted)
                 sources.push_back({gap.position, wanted});
         }
-        if (needed)
+        if (added_nodes > 0)
             sizes_.add(sources);
-        return needed;
+        return added_nodes;
     }
 
     /// The interior follows the edges as they came out, which rounding makes differ from `sizes_`.
