@@ -5,8 +5,11 @@ endif()
 find_package(Python 3.10 REQUIRED COMPONENTS Interpreter Development.Module)
 find_package(pybind11 2.10 REQUIRED CONFIG)
 
-# The whole package is put together in python/trinest, ready to be imported or zipped as a wheel.
+# The folder python/ is laid out as if installed, ready to be imported or zipped as a wheel. By the
+# entry point, numcodecs finds the codec in a worker that has never imported trinest.
 set(package ${PROJECT_BINARY_DIR}/python/trinest)
+configure_file(METADATA.in ${package}-${PROJECT_VERSION}.dist-info/METADATA @ONLY)
+configure_file(entry_points.txt ${package}-${PROJECT_VERSION}.dist-info/entry_points.txt COPYONLY)
 
 pybind11_add_module(trinest_native NO_EXTRAS)
 trinest_sources(trinest_native ${CMAKE_CURRENT_SOURCE_DIR}/native)
@@ -26,6 +29,6 @@ add_custom_target(trinest_python ALL
 if(TRINEST_TESTS)
   add_test(NAME python COMMAND ${Python_EXECUTABLE} -m pytest -q -p no:cacheprovider
            WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
-  set_tests_properties(python PROPERTIES ENVIRONMENT
+  set_tests_properties(python PROPERTIES TIMEOUT 300 ENVIRONMENT
     "PYTHONPATH=${PROJECT_BINARY_DIR}/python;TRINEST_PROGRAM=$<TARGET_FILE:trinest_cli>")
 endif()

@@ -22,23 +22,6 @@ SOURCES = ["CMakeLists.txt", "README.md", "pyproject.toml", "apps", "cmake", "in
 VERSION = re.findall(r"project\(trinest VERSION (\S+)", (ROOT / "CMakeLists.txt").read_text())[0]
 NAME = f"trinest-{VERSION}"
 
-METADATA = f"""\
-Metadata-Version: 2.1
-Name: trinest
-Version: {VERSION}
-Summary: Image compression and filtering by mesh derefinement
-Requires-Python: >=3.10
-Requires-Dist: numpy
-Provides-Extra: zarr
-Requires-Dist: numcodecs; extra == "zarr"
-Requires-Dist: zarr<3; extra == "zarr"
-Provides-Extra: dask
-Requires-Dist: dask[array]; extra == "dask"
-"""
-
-# With this, numcodecs finds the codec in a process that has never imported trinest.
-ENTRY_POINTS = "[numcodecs.codecs]\ntrinest = trinest.numcodecs:Trinest\n"
-
 
 def build_package(folder: Path) -> dict[str, bytes]:
     """Compiles the package, and returns its files by their names in the wheel."""
@@ -50,8 +33,9 @@ def build_package(folder: Path) -> dict[str, bytes]:
     subprocess.run(
         ["cmake", "--build", str(folder), "--target", "trinest_python", "--parallel", jobs],
         check=True)
-    files = sorted((folder / "python" / "trinest").iterdir())
-    return {f"trinest/{file.name}": file.read_bytes() for file in files if file.is_file()}
+    site = folder / "python"
+    files = sorted([*site.glob("trinest/*.*"), *site.glob(f"{NAME}.dist-info/*")])
+    return {str(file.relative_to(site)): file.read_bytes() for file in files}
 
 
 def compatibility_tag() -> str:
@@ -71,8 +55,6 @@ def build_wheel(wheel_directory: str, config_settings: dict[str, str] | None = N
 
     tag = compatibility_tag()
     info = f"{NAME}.dist-info"
-    files[f"{info}/METADATA"] = METADATA.encode()
-    files[f"{info}/entry_points.txt"] = ENTRY_POINTS.encode()
     files[f"{info}/WHEEL"] = (
         f"Wheel-Version: 1.0\nGenerator: trinest\nRoot-Is-Purelib: false\nTag: {tag}\n".encode())
     record = "".join(record_line(name, contents) for name, contents in files.items())
@@ -91,7 +73,8 @@ def build_sdist(sdist_directory: str, config_settings: dict[str, str] | None = N
     archive_name = f"{NAME}.tar.gz"
     with (tarfile.open(Path(sdist_directory, archive_name), "w:gz") as archive,
           tempfile.TemporaryDirectory() as scratch):
-        Path(scratch, "PKG-INFO").write_text(METADATA)
+        metadata = (ROOT / "apps/python/METADATA.in").read_text()
+        Path(scratch, "PKG-INFO").write_text(metadata.replace("@PROJECT_VERSION@", VERSION))
         for path in [Path(scratch, "PKG-INFO"), *(ROOT / name for name in SOURCES)]:
             archive.add(path, f"{NAME}/{path.name}")
     return archive_name
