@@ -70,3 +70,24 @@ def test_a_malformed_mesh_raises(change):
 def test_derefining_needs_a_hierarchy():
     with pytest.raises(trinest.InputError, match="no hierarchy"):
         trinest.derefine(square(), 1, function="x")
+
+
+def test_solve_finds_a_harmonic_function(tmp_path):
+    trinest.write_mesh(tmp_path / "square.msh", trinest.refine(square(), 2))
+    (tmp_path / "problem.toml").write_text("""
+        mesh = "square.msh"
+        equation = {type = "diffusion"}
+        boundary = [{dirichlet = "exp(x) * sin(y)"}]
+        adapt = {max_nodes = 1000}
+    """)
+    mesh, history = trinest.solve(tmp_path / "problem.toml")
+    x, y, _ = mesh.points.T
+    np.testing.assert_allclose(mesh.point_fields["u"], np.exp(x) * np.sin(y), atol=2e-3)
+    assert history[0]["nodes"] == 25 < history[-1]["nodes"] == len(x)
+
+
+def test_a_mistyped_problem_raises_with_its_line(tmp_path):
+    trinest.write_mesh(tmp_path / "square.msh", trinest.refine(square()))
+    (tmp_path / "problem.toml").write_text('mesh = "square.msh"\n[equation]\nsorce = "1"\n')
+    with pytest.raises(trinest.InputError, match="problem.toml.*3.*sorce"):
+        trinest.solve(tmp_path / "problem.toml")

@@ -4,6 +4,8 @@
 #include "trinest/mesh/validity.hpp"
 
 #include <algorithm>
+#include <chrono>
+#include <cmath>
 #include <limits>
 #include <utility>
 
@@ -187,6 +189,18 @@ void warn(std::string_view message) {
     const py::gil_scoped_acquire held;
     py::module_::import("warnings")
         .attr("warn")(from_message(message), py::module_::import("trinest").attr("Notice"), 2);
+}
+
+Progress stop_on_interrupt() {
+    using Clock = std::chrono::steady_clock;
+    return [checked = Clock::now()](std::string_view, double) mutable {
+        if (Clock::now() - checked < std::chrono::milliseconds(200))
+            return;
+        checked = Clock::now();
+        const py::gil_scoped_acquire held;
+        if (PyErr_CheckSignals() != 0)
+            throw py::error_already_set();
+    };
 }
 
 std::size_t word_index(std::string_view option, const std::string& word,

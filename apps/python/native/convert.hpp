@@ -1,5 +1,6 @@
 #pragma once
 
+#include "trinest/core/progress.hpp"
 #include "trinest/core/tolerance.hpp"
 #include "trinest/image/image.hpp"
 #include "trinest/mesh/mesh.hpp"
@@ -27,6 +28,9 @@ py::object from_message(std::string_view message);
 
 /// Issues a `trinest.Notice` warning. It takes the GIL by itself.
 void warn(std::string_view message);
+
+/// Lets Ctrl-C cancel a long job. It takes the GIL by itself, a few times a second.
+Progress stop_on_interrupt();
 
 /// The meaning of an option that is one of some words. Throws InputError if it is none of them.
 std::size_t word_index(std::string_view option, const std::string& word,

@@ -32,7 +32,7 @@ py::bytes compress_array(const py::object& samples, NoData nodata, const std::st
     const double target = value.value_or(default_epsilon(image.info()));
     const CompressOptions options{
         to_enum<Interpolation>("interpolation", interpolation, {"linear", "smooth"}),
-        to_enum<Effort>("effort", effort, {"fast", "default", "max"})};
+        to_enum<Effort>("effort", effort, {"fast", "default", "max"}), stop_on_interrupt()};
     const std::vector<std::uint8_t> bytes = without_gil([&] {
         return kind == CompressionGoal::Kind::epsilon
                    ? compress(image, target, options)
@@ -43,7 +43,7 @@ py::bytes compress_array(const py::object& samples, NoData nodata, const std::st
 
 py::array decompress_array(const py::bytes& data, int reduce,
                            std::optional<std::array<int, 4>> box) {
-    DecompressOptions options{.reduce = reduce};
+    DecompressOptions options{.reduce = reduce, .progress = stop_on_interrupt()};
     if (box)
         options.region = Region{(*box)[0], (*box)[1], (*box)[2], (*box)[3]};
     const auto bytes = bytes_of(data);
@@ -70,7 +70,8 @@ py::dict compare_arrays(const py::object& first, const py::object& second, NoDat
 py::list tabulate_array(const py::object& samples, NoData nodata, std::vector<double> epsilons,
                         const std::string& rule) {
     const Image image = to_image(samples, nodata);
-    const TableOptions options{std::move(epsilons), to_rule(rule)};
+    const TableOptions options{
+        .epsilons = std::move(epsilons), .rule = to_rule(rule), .progress = stop_on_interrupt()};
     py::list rows;
     for (const TableRow& row : without_gil([&] { return tabulate(image, options).rows; }))
         rows.append(py::dict("epsilon"_a = row.epsilon, "nodes"_a = row.nodes,
@@ -86,8 +87,8 @@ py::object mesh_array(const py::object& samples, NoData nodata, std::optional<do
     const bool delaunay = word_index("method", method, {"nested", "delaunay"}) == 1;
     return from_mesh(without_gil([&] {
         if (delaunay)
-            return nodes ? triangulate_image_to_size(image, *nodes).mesh
-                         : triangulate_image(image, tolerance.epsilon).mesh;
+            return nodes ? triangulate_image_to_size(image, *nodes, stop_on_interrupt()).mesh
+                         : triangulate_image(image, tolerance.epsilon, stop_on_interrupt()).mesh;
         return extract_mesh(image, nodes ? derefine_image_to_size(image, *nodes, tolerance.rule)
                                          : derefine_image(image, tolerance));
     }));

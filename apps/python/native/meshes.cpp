@@ -1,8 +1,10 @@
 #include "convert.hpp"
 
 #include "trinest/core/error.hpp"
+#include "trinest/fem/solve.hpp"
 #include "trinest/io/expression.hpp"
 #include "trinest/io/mesh_file.hpp"
+#include "trinest/io/problem_file.hpp"
 #include "trinest/mesh/validity.hpp"
 #include "trinest/nested/hierarchy.hpp"
 
@@ -63,6 +65,18 @@ py::object derefine_by(const py::object& mesh, double epsilon, const std::string
     });
 }
 
+py::tuple solve_file(const std::filesystem::path& path) {
+    using namespace pybind11::literals;
+    const Solution solution =
+        without_gil([&] { return solve(read_problem(path, warn).problem, {stop_on_interrupt()}); });
+    py::list history;
+    for (const SolveStep& step : solution.history)
+        history.append(py::dict("time"_a = step.time, "nodes"_a = step.nodes,
+                                "multigrid_cycles"_a = step.cycles, "estimate"_a = step.estimate,
+                                "l2_error"_a = step.l2_error, "h1_error"_a = step.h1_error));
+    return py::make_tuple(from_mesh(solution.mesh), history);
+}
+
 py::object read_mesh_file(const std::filesystem::path& path) {
     return from_mesh(without_gil([&] { return read_mesh(path, warn); }));
 }
@@ -79,6 +93,7 @@ void bind_meshes(py::module_& module) {
     module.def("refine_where", refine_where);
     module.def("refine_marked", refine_marked);
     module.def("derefine", derefine_by);
+    module.def("solve", solve_file);
     module.def("read_mesh", read_mesh_file);
     module.def("write_mesh", write_mesh_file);
 }

@@ -8,14 +8,15 @@ threads run while they work.
 from . import _native
 from ._errors import Error, FileError, InputError, Notice, SolverError
 from ._images import compare, compress, decompress, info, mesh, read_image, table, write_image
-from ._meshes import derefine, read_mesh, refine, write_mesh
-from ._types import Difference, Info, Mesh, TableRow
+from ._meshes import derefine, read_mesh, refine, solve, write_mesh
+from ._types import Difference, Info, Mesh, Solution, SolveStep, TableRow
 
 __version__ = _native.version
 __all__ = [
-    "Difference", "Error", "FileError", "Info", "InputError", "Mesh", "Notice", "SolverError",
-    "TableRow", "compare", "compress", "decompress", "derefine", "info", "mesh", "read_image",
-    "read_mesh", "refine", "set_threads", "table", "write_image", "write_mesh",
+    "Difference", "Error", "FileError", "Info", "InputError", "Mesh", "Notice", "Solution",
+    "SolveStep", "SolverError", "TableRow", "compare", "compress", "decompress", "derefine", "info",
+    "mesh", "read_image", "read_mesh", "refine", "set_threads", "solve", "table", "write_image",
+    "write_mesh",
 ]
 
 

@@ -3,7 +3,7 @@ from numpy.typing import ArrayLike
 
 from . import _native
 from ._errors import InputError
-from ._types import Mesh, Path, Rule
+from ._types import Mesh, Path, Rule, Solution
 
 
 def refine(mesh: Mesh, steps: int = 1, *, where: str | ArrayLike | None = None) -> Mesh:
@@ -35,6 +35,11 @@ def derefine(mesh: Mesh, epsilon: float, *, field: str | None = None, function: 
     if not mesh.attachments:
         raise InputError("the mesh has no hierarchy; refine makes one, and .vtu files keep it")
     return _native.derefine(mesh, epsilon, rule, function, field or "")
+
+
+def solve(problem: Path) -> Solution:
+    """Solves the problem that a TOML file describes."""
+    return Solution(*_native.solve(problem))
 
 
 def read_mesh(path: Path) -> Mesh:

@@ -1,6 +1,6 @@
 import os
 from dataclasses import dataclass, field
-from typing import Any, Literal, TypedDict
+from typing import Any, Literal, NamedTuple, TypedDict
 
 import numpy as np
 from numpy.typing import NDArray
@@ -72,3 +72,21 @@ class Mesh:
     def __repr__(self) -> str:
         fields = [*self.point_fields, *self.cell_fields]
         return f"<Mesh of {len(self.points)} points and {len(self.cells)} cells, fields {fields}>"
+
+
+class SolveStep(TypedDict):
+    """One adaptive cycle or time step. The errors need an exact solution in the problem file."""
+
+    time: float
+    nodes: int
+    multigrid_cycles: int
+    estimate: float | None
+    l2_error: float | None
+    h1_error: float | None
+
+
+class Solution(NamedTuple):
+    """The final mesh, with the point field "u", and the steps that led to it."""
+
+    mesh: Mesh
+    history: list[SolveStep]
