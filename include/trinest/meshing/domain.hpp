@@ -76,8 +76,8 @@ struct Domain {
     std::vector<TagName> curve_names{};
 };
 
-/// Sets the domain's size. Those of its regions and curves keep their ratio to it or, if it had none,
-/// to the largest of a region.
+/// Sets the domain's size. Those of its regions and curves keep their ratio to it or, if it had
+/// none, to the largest of a region.
 void set_size(Domain& domain, double size);
 
 } // namespace trinest

@@ -36,7 +36,8 @@ std::vector<PlanePoint> read_plane_points(const TomlValue& list, std::size_t lea
     for (const TomlValue& item : list.items())
         points.push_back(read_plane_point(item));
     if (points.size() < least || points.size() > most)
-        list.fail(fmt::format("this curve needs {}{} points", least == most ? "" : "at least ", least));
+        list.fail(
+            fmt::format("this curve needs {}{} points", least == most ? "" : "at least ", least));
     return points;
 }
 
@@ -67,7 +68,8 @@ SplineEnd read_spline_end(const TomlValue* end) {
     if (end == nullptr)
         return {};
     if (end->is_text())
-        return {end->choice<Kind>({{"natural", Kind::second_derivative}, {"vertical", Kind::vertical}})};
+        return {end->choice<Kind>(
+            {{"natural", Kind::second_derivative}, {"vertical", Kind::vertical}})};
     const TomlValue* slope = end->with_keys({"slope", "second_derivative"}).find("slope");
     if (slope == nullptr)
         return {Kind::second_derivative, (*end)["second_derivative"].number()};
@@ -208,9 +210,10 @@ GenerateOptions read_generate_options(const TomlValue& table) {
     if (const TomlValue* value = table.find("regularise"))
         options.regularise = value->flag();
     if (const TomlValue* value = table.find("smoothing"))
-        options.smoother = value->choice<Smoother>({{"laplacian", Smoother::laplacian},
-                                                    {"genetic-angles", Smoother::genetic_angles},
-                                                    {"genetic-lengths", Smoother::genetic_lengths}});
+        options.smoother =
+            value->choice<Smoother>({{"laplacian", Smoother::laplacian},
+                                     {"genetic-angles", Smoother::genetic_angles},
+                                     {"genetic-lengths", Smoother::genetic_lengths}});
     if (const TomlValue* value = table.find("sweeps"))
         options.sweeps = value->whole(0, 1000);
     if (const TomlValue* value = table.find("seed"))

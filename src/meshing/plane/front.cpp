@@ -49,7 +49,7 @@ private:
         }
     }
 
-    /// The vertices ahead of the front, through edges that come within `reach` of the edge's middle.
+    /// The vertices ahead of the front, through edges that come within `reach` of `middle`.
     void gather_points(Index edge, Vec2 middle, double reach) {
         points_.clear();
         entries_ = {edge};
@@ -76,7 +76,8 @@ private:
             return vertex != candidate && orientation(a, b, p) > 0 && orientation(b, c, p) >= 0 &&
                    orientation(c, a, p) >= 0;
         };
-        return orientation(a, b, c) > 0 && std::none_of(points_.begin(), points_.end(), is_enclosed) &&
+        return orientation(a, b, c) > 0 &&
+               std::none_of(points_.begin(), points_.end(), is_enclosed) &&
                trace_segment(mesh_, mesh_.origin(edge), candidate).end == candidate &&
                trace_segment(mesh_, mesh_.target(edge), candidate).end == candidate;
     }

@@ -156,8 +156,8 @@ Box Path::bounds() const {
             box.include(at(nearest(centre_ + distance(centre_, from_) * axis)));
     // A cubic stays within its Bézier control points.
     for (const Cubic& cubic : cubics_)
-        for (const Vec2 p : {cubic.from + cubic.start_velocity / 3,
-                             cubic.to - cubic.end_velocity / 3, cubic.to})
+        for (const Vec2 p :
+             {cubic.from + cubic.start_velocity / 3, cubic.to - cubic.end_velocity / 3, cubic.to})
             box.include(p);
     return box;
 }

@@ -69,7 +69,8 @@ Tag region_within(const std::set<ContourId>& contours, const Domain& domain, Vec
     for (const auto& [number, hole] : contours) {
         const std::string& label = domain.regions[number].label;
         if (!contours.contains({number, 0}))
-            throw InputError(fmt::format("a hole of {} lies outside it, at {}", label, place(where)));
+            throw InputError(
+                fmt::format("a hole of {} lies outside it, at {}", label, place(where)));
         const auto first_hole = contours.upper_bound({number, 0});
         if (first_hole != contours.end() && first_hole->first == number)
             continue;
@@ -94,13 +95,14 @@ std::vector<Tag> regions_by_contours(const Triangulation& mesh, const Faces& fac
 }
 
 /// A curve that stops dead in the surroundings was meant to enclose something.
-void check_no_loose_end(const Triangulation& mesh, const Faces& faces, std::span<const Tag> regions) {
+void check_no_loose_end(const Triangulation& mesh, const Faces& faces,
+                        std::span<const Tag> regions) {
     for (Index face = 0; face < regions.size(); ++face)
         for (const Index edge : faces.borders[face])
             if (regions[face] == Triangulation::outside &&
                 mesh.constraints_at(mesh.origin(edge)) == 1)
-                throw InputError(fmt::format("a contour is open at {}",
-                                             place(mesh.point(mesh.origin(edge)))));
+                throw InputError(
+                    fmt::format("a contour is open at {}", place(mesh.point(mesh.origin(edge)))));
 }
 
 std::vector<Tag> regions_by_seeds(const Triangulation& mesh, const Faces& faces,
