@@ -83,7 +83,7 @@ TEST_CASE("a wireframe has ink on the mesh's edges and the image between them") 
                folder / "m.png"});
     const Image picture = read_image(folder / "m.png");
     CHECK(picture.width() == 90);
-    CHECK(picture.at(25, 25, 0) > 200);
+    CHECK(picture.at(25, 25, 2) > 200);
     CHECK(picture.at(35, 15, 0) == 77);
     output_of({"mesh", folder / "in.png", "-e", "1", "-o", folder / "m.svg"});
     CHECK_THAT(io::read_file(folder / "m.svg"),
