@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
-from PIL import Image
+from PIL import Image, ImageDraw
 
 HERE = Path(__file__).parent
 
@@ -25,7 +25,18 @@ def hills(random: np.random.Generator, side: int = 385) -> NDArray[np.uint16]:
     return np.asarray(np.rint(heights).clip(0), dtype=np.uint16)
 
 
+def scratches(random: np.random.Generator) -> Image.Image:
+    """White strokes on black, as a mask for a 512 x 512 picture."""
+    mask = Image.new("1", (512, 512))
+    for _ in range(40):
+        start = random.integers(0, 512, 2)
+        end = start + random.integers(-150, 150, 2)
+        ImageDraw.Draw(mask).line([*start, *end], fill=1, width=int(random.integers(2, 8)))
+    return mask
+
+
 if __name__ == "__main__":
     generator = np.random.default_rng(1993)
     Image.fromarray(noisy_camera(generator)).save(HERE / "camera-noisy.png")
     Image.fromarray(hills(generator)).save(HERE / "hills.png")
+    scratches(generator).save(HERE / "scratches.png")

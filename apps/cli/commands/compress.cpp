@@ -2,6 +2,7 @@
 #include "command.hpp"
 #include "figures.hpp"
 #include "io/file.hpp"
+#include "trinest/filter/filter.hpp"
 #include "trinest/io/raster_file.hpp"
 #include "trinest/io/report.hpp"
 
@@ -75,6 +76,8 @@ public:
         options.choice("--effort", options_.effort,
                        {{"fast", Effort::fast}, {"default", Effort::normal}, {"max", Effort::max}},
                        "Trades time, in both directions, for bytes");
+        options.flag("--denoise", denoise_,
+                     "Filter first; the bound then refers to the filtered image");
         options.add("--page", page_, "Which page of a TIFF file, from 1");
         options.add("--report", report_page_, "Also write a page of pictures and charts")
             .value_name("R.html");
@@ -123,10 +126,12 @@ private:
         options.progress = batch.progress();
 
         CompressionReport report;
-        if (goal.kind == CompressionGoal::Kind::epsilon && !report_page_) {
+        if (goal.kind == CompressionGoal::Kind::epsilon && !report_page_ && !denoise_) {
             report = write_tnz(output, *rows, goal.value, options);
         } else {
-            const Image image = read_all_rows(*rows);
+            Image image = read_all_rows(*rows);
+            if (denoise_)
+                image = denoised(image, input, session, options.progress, json);
             const Compressed compressed = compress_to_goal(image, goal, options);
             if (report_page_)
                 io::write_file(*report_page_, compression_report(input.filename().string(), image,
@@ -137,6 +142,17 @@ private:
         json["output"] = output.string();
         return describe_result(fmt::format("{} -> {}", input.string(), output.string()),
                                rows->info(), report, json);
+    }
+
+    static Image denoised(const Image& image, const Batch::Path& input, Session& session,
+                          const Progress& progress, Json& json) {
+        Filtered filtered = filter_image(image, {}, {progress});
+        json["noise"] = filtered.noise.value_or(0);
+        json["bound_refers_to"] = "the filtered image";
+        session.notice(fmt::format("{}: removed noise of level {:.4g}; the bound and the errors "
+                                   "refer to the filtered image",
+                                   input.string(), filtered.noise.value_or(0)));
+        return std::move(filtered.image);
     }
 
     FileResult describe_result(const std::string& title, const ImageInfo& info,
@@ -174,6 +190,7 @@ private:
     std::optional<double> nodata_;
     std::optional<int> page_;
     std::optional<std::string> report_page_;
+    bool denoise_ = false;
     CompressOptions options_;
     std::optional<CompressionGoal> goal_;
 };
