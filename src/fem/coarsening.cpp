@@ -1,5 +1,6 @@
 #include "fem/coarsening.hpp"
 
+#include "fem/large_vectors.hpp"
 #include "trinest/nested/hierarchy.hpp"
 
 #include <algorithm>
@@ -14,9 +15,7 @@ SparseMatrix peel_once(ParentEdges& parents) {
         coarse[edge[0]] = coarse[edge[1]] = 0;
 
     SparseMatrix interpolation;
-    interpolation.starts.reserve(parents.size() + 1);
-    interpolation.columns.reserve(2 * parents.size());
-    interpolation.values.reserve(2 * parents.size());
+    reserve_large(interpolation, parents.size(), 2 * parents.size());
     Index kept = 0;
     for (std::size_t node = 0; node < parents.size(); ++node) {
         const Edge edge = parents[node];
@@ -72,7 +71,8 @@ std::vector<Index> choose_aggregates(const SparseMatrix& a, const Vector& diagon
 } // namespace
 
 ParentEdges parent_edges_of(const Hierarchy& hierarchy) {
-    ParentEdges parents(hierarchy.node_count());
+    ParentEdges parents;
+    resize_large(parents, hierarchy.node_count());
     for (Index node = 0; node < parents.size(); ++node)
         parents[node] = hierarchy.parent_edge(node);
     return parents;

@@ -1,10 +1,13 @@
 #include "fem/multigrid.hpp"
 
+#include "fem/large_vectors.hpp"
 #include "trinest/core/error.hpp"
+#include "trinest/mesh/topology.hpp"
 
 #include <fmt/core.h>
 
 #include <cmath>
+#include <utility>
 
 namespace trinest::fem {
 namespace {
@@ -28,13 +31,41 @@ std::vector<bool> leave_out_fixed(SparseMatrix& interpolation, const std::vector
     return coarse;
 }
 
+/// Pᵀ·A·P, a row at a time, so that the much larger Pᵀ·A is never stored.
+SparseMatrix galerkin_product(const SparseMatrix& a, const SparseMatrix& p) {
+    const SparseMatrix r = transposed(p);
+    SparseMatrix coarse{p.column_count};
+    reserve_large(coarse, r.rows(), a.columns.size());
+    Vector sums(p.column_count);
+    std::vector<Index> last_row(p.column_count, no_index);
+    // One spare place takes the columns that are already listed, which saves a branch.
+    std::vector<Index> columns(p.column_count + 1);
+    for (Index row = 0; row < r.rows(); ++row) {
+        std::size_t count = 0;
+        const auto add_row_of_p = [&](Index fine, double scale) {
+            for (std::size_t k = p.starts[fine]; k < p.starts[fine + 1]; ++k) {
+                const Index column = columns[count] = p.columns[k];
+                count += std::exchange(last_row[column], row) != row ? 1 : 0;
+                sums[column] += scale * p.values[k];
+            }
+        };
+        for (std::size_t i = r.starts[row]; i < r.starts[row + 1]; ++i)
+            for (std::size_t j = a.starts[r.columns[i]]; j < a.starts[r.columns[i] + 1]; ++j)
+                add_row_of_p(a.columns[j], r.values[i] * a.values[j]);
+        for (const Index column : std::span(columns).first(count))
+            coarse.append(column, std::exchange(sums[column], 0));
+        coarse.end_row();
+    }
+    return coarse;
+}
+
 /// Flexible conjugate gradients (Notay 2000), which allow a preconditioner that is not linear.
 class ConjugateSteps {
 public:
     /// Moves `x` along `correction`, made conjugate to the step before, and updates its residual.
     void take(const SparseMatrix& a, const Vector& correction, Vector& x, Vector& residual) {
         const double bend = direction_.empty() ? 0 : -dot(correction, image_) / energy_;
-        direction_.resize(correction.size());
+        resize_large(direction_, correction.size());
         for (std::size_t i = 0; i < correction.size(); ++i)
             direction_[i] = correction[i] + bend * direction_[i];
         multiply(a, direction_, image_);
@@ -76,6 +107,11 @@ Multigrid::Multigrid(SparseMatrix a, ParentEdges parents, std::vector<bool> fixe
     while (grids_.back().a.rows() > largest_direct_grid)
         add_coarser_grid(aggregate(grids_.back().a, kinds));
     coarsest_.emplace(grids_.back().a);
+    // Last, so that they can take the place of what the set-up has freed.
+    for (Grid& grid : grids_) {
+        resize_large(grid.b, grid.a.rows());
+        resize_large(grid.x, grid.a.rows());
+    }
 }
 
 void Multigrid::add_grid(SparseMatrix a) {
@@ -89,8 +125,7 @@ void Multigrid::add_grid(SparseMatrix a) {
 void Multigrid::add_coarser_grid(SparseMatrix interpolation) {
     Grid& fine = grids_.back();
     fine.interpolation = std::move(interpolation);
-    fine.restriction = transposed(fine.interpolation);
-    add_grid(product(product(fine.restriction, fine.a), fine.interpolation));
+    add_grid(galerkin_product(fine.a, fine.interpolation));
 }
 
 void Multigrid::smooth(Grid& grid, bool backward) const {
@@ -104,27 +139,33 @@ void Multigrid::smooth(Grid& grid, bool backward) const {
             }
         return;
     }
-    residual_of(grid.a, grid.x, grid.b, grid.residual);
+    Vector residual;
+    residual_of(grid.a, grid.x, grid.b, residual);
     ConjugateSteps steps;
     Vector correction(rows);
     for (int step = 0; step < options_.smoothing_steps; ++step) {
         for (std::size_t row = 0; row < rows; ++row)
-            correction[row] = grid.residual[row] * grid.inverse_diagonal[row];
-        steps.take(grid.a, correction, grid.x, grid.residual);
+            correction[row] = residual[row] * grid.inverse_diagonal[row];
+        steps.take(grid.a, correction, grid.x, residual);
     }
 }
 
 void Multigrid::correct_from_coarser(std::size_t depth, bool full) {
     Grid& grid = grids_[depth];
     Grid& coarse = grids_[depth + 1];
-    residual_of(grid.a, grid.x, grid.b, grid.residual);
-    multiply(grid.restriction, grid.residual, coarse.b);
+    const SparseMatrix& p = grid.interpolation;
+    coarse.b.assign(coarse.b.size(), 0);
+    for (std::size_t row = 0; row < p.rows(); ++row) {
+        const double residual = grid.b[row] - grid.a.row_times(row, grid.x);
+        for (std::size_t k = p.starts[row]; k < p.starts[row + 1]; ++k)
+            coarse.b[p.columns[k]] += p.values[k] * residual;
+    }
     coarse.x.assign(coarse.b.size(), 0);
     cycle(depth + 1, full);
     if (options_.cycle == SolverOptions::Cycle::w)
         cycle(depth + 1, false);
-    multiply(grid.interpolation, coarse.x, grid.residual);
-    add_scaled(grid.x, 1, grid.residual);
+    for (std::size_t row = 0; row < p.rows(); ++row)
+        grid.x[row] += p.row_times(row, coarse.x);
 }
 
 void Multigrid::cycle(std::size_t depth, bool full) {
@@ -140,16 +181,15 @@ void Multigrid::cycle(std::size_t depth, bool full) {
     smooth(grid, true);
 }
 
-const Vector& Multigrid::precondition(const Vector& residual, bool full) {
-    grids_[0].b = residual;
-    grids_[0].x.assign(residual.size(), 0);
+const Vector& Multigrid::precondition(bool full) {
+    grids_[0].x.assign(grids_[0].b.size(), 0);
     cycle(0, full);
     return grids_[0].x;
 }
 
 int Multigrid::solve(const Vector& b, Vector& x) {
     const SparseMatrix& a = grids_[0].a;
-    Vector residual;
+    Vector& residual = grids_[0].b;
     residual_of(a, x, b, residual);
     const double scale = std::sqrt(dot(b, b) > 0 ? dot(b, b) : dot(residual, residual));
     ConjugateSteps steps;
@@ -164,7 +204,7 @@ int Multigrid::solve(const Vector& b, Vector& x) {
                 "multigrid did not converge: after {} cycles the residual is {:.2g}, not {:.2g}",
                 cycles, size / scale, options_.tolerance));
         const Vector& correction =
-            precondition(residual, cycles == 0 && options_.cycle == SolverOptions::Cycle::full);
+            precondition(cycles == 0 && options_.cycle == SolverOptions::Cycle::full);
         if (options_.accelerated) {
             steps.take(a, correction, x, residual);
         } else {

@@ -23,12 +23,11 @@ private:
     struct Grid {
         SparseMatrix a;
         Vector inverse_diagonal{};
-        /// From the next coarser grid, and back.
+        /// From the next coarser grid.
         SparseMatrix interpolation{};
-        SparseMatrix restriction{};
+
         Vector b{};
         Vector x{};
-        Vector residual{};
     };
 
     void add_grid(SparseMatrix a);
@@ -37,8 +36,8 @@ private:
     void smooth(Grid& grid, bool backward) const;
     void correct_from_coarser(std::size_t depth, bool full);
     void cycle(std::size_t depth, bool full);
-    /// The correction that one cycle gives for a residual.
-    const Vector& precondition(const Vector& residual, bool full);
+    /// The correction that one cycle gives for the residual in the finest grid's `b`.
+    const Vector& precondition(bool full);
 
     SolverOptions options_;
     /// The finest first.

@@ -1,5 +1,6 @@
 #include "fem/sparse.hpp"
 
+#include "fem/large_vectors.hpp"
 #include "trinest/core/threads.hpp"
 #include "trinest/mesh/topology.hpp"
 
@@ -13,7 +14,7 @@ constexpr std::size_t rows_per_task = 1 << 14;
 } // namespace
 
 void multiply(const SparseMatrix& a, const Vector& x, Vector& y) {
-    y.resize(a.rows());
+    resize_large(y, a.rows());
     parallel_blocks(a.rows(), rows_per_task, [&](std::size_t begin, std::size_t end) {
         for (std::size_t row = begin; row < end; ++row)
             y[row] = a.row_times(row, x);
@@ -21,7 +22,7 @@ void multiply(const SparseMatrix& a, const Vector& x, Vector& y) {
 }
 
 void residual_of(const SparseMatrix& a, const Vector& x, const Vector& b, Vector& r) {
-    r.resize(a.rows());
+    resize_large(r, a.rows());
     parallel_blocks(a.rows(), rows_per_task, [&](std::size_t begin, std::size_t end) {
         for (std::size_t row = begin; row < end; ++row)
             r[row] = b[row] - a.row_times(row, x);
@@ -30,8 +31,7 @@ void residual_of(const SparseMatrix& a, const Vector& x, const Vector& b, Vector
 
 SparseMatrix product(const SparseMatrix& a, const SparseMatrix& b) {
     SparseMatrix c{b.column_count};
-    c.columns.reserve(a.columns.size());
-    c.values.reserve(a.columns.size());
+    reserve_large(c, a.rows(), 2 * a.columns.size());
     // One past where each column last stood, which tells whether it is in this row already.
     std::vector<std::size_t> places(b.column_count, 0);
     for (std::size_t row = 0; row < a.rows(); ++row) {
@@ -52,7 +52,10 @@ SparseMatrix product(const SparseMatrix& a, const SparseMatrix& b) {
 }
 
 SparseMatrix transposed(const SparseMatrix& a) {
-    SparseMatrix t{a.rows(), std::vector<std::size_t>(a.column_count + 1), a.columns, a.values};
+    SparseMatrix t{a.rows()};
+    resize_large(t.starts, a.column_count + 1);
+    resize_large(t.columns, a.columns.size());
+    resize_large(t.values, a.values.size());
     for (const Index column : a.columns)
         ++t.starts[column + 1];
     std::partial_sum(t.starts.begin(), t.starts.end(), t.starts.begin());
@@ -67,7 +70,8 @@ SparseMatrix transposed(const SparseMatrix& a) {
 }
 
 Vector diagonal_of(const SparseMatrix& a) {
-    Vector diagonal(a.rows());
+    Vector diagonal;
+    resize_large(diagonal, a.rows());
     for (std::size_t row = 0; row < a.rows(); ++row)
         for (std::size_t k = a.starts[row]; k < a.starts[row + 1]; ++k)
             diagonal[row] += a.columns[k] == row ? a.values[k] : 0;
@@ -86,8 +90,8 @@ void add_scaled(Vector& y, double scale, const Vector& x) {
 SparseMatrix zero_matrix(const Simplices& cells, std::size_t node_count, std::size_t components) {
     const Adjacency neighbours = point_neighbours(cells, node_count);
     SparseMatrix a{node_count * components};
-    a.starts.reserve(a.column_count + 1);
-    a.columns.reserve((neighbours.items.size() + node_count) * components * components);
+    reserve_large(a, a.column_count,
+                  (neighbours.items.size() + node_count) * components * components);
     const auto add_columns = [&](std::size_t node) {
         for (std::size_t c = 0; c < components; ++c)
             a.columns.push_back(static_cast<Index>(node * components + c));
@@ -114,6 +118,8 @@ void drop_zeros(SparseMatrix& a) {
     }
     a.columns.resize(kept);
     a.values.resize(kept);
+    advise_spare_pages(a.columns, PageAdvice::unused);
+    advise_spare_pages(a.values, PageAdvice::unused);
 }
 
 } // namespace trinest::fem

@@ -61,6 +61,9 @@ Adjacency simplices_at_points(const Simplices& simplices, std::size_t point_coun
 Adjacency point_neighbours(const Simplices& simplices, std::size_t point_count) {
     const Adjacency around = simplices_at_points(simplices, point_count);
     Adjacency neighbours{.starts = {0}};
+    neighbours.starts.reserve(point_count + 1);
+    // Enough for all but thin meshes, and free where it is not used.
+    neighbours.items.reserve(around.items.size() + 2 * point_count);
     std::vector<Index> last_seen_from(point_count, no_index);
     for (Index point = 0; point < point_count; ++point) {
         last_seen_from[point] = point;
