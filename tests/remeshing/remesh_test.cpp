@@ -90,6 +90,31 @@ TEST_CASE("a linear function needs the corners alone, or edges of the greatest s
     CHECK(measure_fit(capped, test::constant_metric({}), 0.1).unit_share > 0.97);
 }
 
+TEST_CASE("cells grow gradually from a finely divided curve") {
+    Mesh disc{.points = {{0, 0, 0}}};
+    for (Index i = 0; i < 100; ++i) {
+        disc.points.push_back(
+            {std::cos(i * std::numbers::pi / 50), std::sin(i * std::numbers::pi / 50), 0});
+        disc.cells.add(std::array<Index, 3>{0, i + 1, (i + 1) % 100 + 1});
+    }
+    const MetricFunction unit = test::constant_metric({});
+    CHECK(measure_fit(remesh(disc, unit).mesh, unit).mean_deformity < 2);
+}
+
+TEST_CASE("a function need not be defined outside the domain") {
+    const ScalarFunction root = [](const Point& p, double) { return std::sqrt(p[0] + 1); };
+    const Mesh mesh = test::adapted_square(root, {.scale = 0.1});
+    CHECK(measure_fit(mesh, hessian_metric(mesh, root), 0.1).mean_length < 2);
+    CHECK(interpolation_error(mesh, root).l2 < 0.01);
+}
+
+TEST_CASE("the least size wins over a number of nodes, and the scale stays reasonable") {
+    const Remeshed result = remesh(test::centred_square(1), test::constant_metric({}),
+                                   {.nodes = 5000, .min_size = 0.5});
+    CHECK(result.mesh.points.size() < 40);
+    CHECK(result.scale > 1e-3);
+}
+
 TEST_CASE("remeshing gives the same mesh on any number of threads") {
     const auto on_threads = [](int threads) {
         const ThreadLimit limit(threads);

@@ -5,6 +5,7 @@
 #include "io/file.hpp"
 #include "trinest/io/expression.hpp"
 #include "trinest/io/mesh_file.hpp"
+#include "trinest/nested/hierarchy.hpp"
 
 #include <fmt/core.h>
 #include <nlohmann/json.hpp>
@@ -81,7 +82,7 @@ public:
         session.will_write(output_, {input_});
         check_mesh_output(output_);
         const Mesh mesh = read_mesh(input_, session.warnings(), MeshCheck::validity);
-        if (!mesh.attachments.empty())
+        if (Hierarchy::is_saved_in(mesh))
             session.notice("the saved hierarchy is dropped, because the new mesh is not nested");
         options_.progress = session.progress();
 

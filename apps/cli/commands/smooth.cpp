@@ -4,6 +4,7 @@
 #include "figures.hpp"
 #include "io/file.hpp"
 #include "trinest/io/mesh_file.hpp"
+#include "trinest/nested/hierarchy.hpp"
 
 #include <fmt/core.h>
 #include <nlohmann/json.hpp>
@@ -42,7 +43,7 @@ public:
         session.will_write(output_, {input_});
         check_mesh_output(output_);
         Mesh mesh = read_mesh(input_, session.warnings());
-        if (!mesh.attachments.empty())
+        if (Hierarchy::is_saved_in(mesh))
             session.notice("the saved hierarchy is dropped, because smoothing moves nodes");
         options_.progress = session.progress();
         const SmoothReport report = io::naming_file(input_, [&] { return smooth(mesh, options_); });

@@ -33,12 +33,12 @@ struct SmoothReport {
 };
 
 /// Untangles and smooths a mesh of tetrahedra or plane triangles, by moving each node to where its
-/// cells are least distorted (Escobar, Rodríguez, Montenegro, Montero and González Yuste 2003).
+/// cells are least distorted (González Yuste 2007, §5.2).
 ///
 /// Nodes on the boundary, on a facet or between cells of different tags do not move. The least
 /// quality of a valid mesh never falls, and its point fields are interpolated at the new places; in
-/// a tangled mesh, values stay with their nodes. Attachments are dropped, since moving nodes undoes
-/// a hierarchy. Throws InputError for a surface in space and for bad options.
+/// a tangled mesh, values stay with their nodes. A saved hierarchy is dropped, since moving nodes
+/// undoes it. Throws InputError for a surface in space and for bad options.
 SmoothReport smooth(Mesh& mesh, const SmoothOptions& options = {});
 
 } // namespace trinest

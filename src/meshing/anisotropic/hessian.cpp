@@ -41,7 +41,7 @@ Metric second_differences(const ScalarFunction& function, Vec2 at, double centre
 
 /// The step grows while the differences drown in rounding, and shrinks while it reaches places
 /// where the function is not defined. Steps are powers of two, which add exactly to coordinates.
-Metric hessian_by_differences(const ScalarFunction& function, Vec2 at, double first_step) {
+std::optional<Metric> central_hessian(const ScalarFunction& function, Vec2 at, double first_step) {
     constexpr double step_factor = 16;
     constexpr int tries_each_way = 3;
     const double centre = function(in_space(at), 0);
@@ -57,10 +57,15 @@ Metric hessian_by_differences(const ScalarFunction& function, Vec2 at, double fi
             break;
         step *= hessian ? step_factor : 1 / step_factor;
     }
-    if (!hessian)
-        throw InputError(
-            fmt::format("the function is not finite at or next to ({:g}, {:g})", at.x, at.y));
-    return *hessian;
+    return hessian;
+}
+
+/// On the boundary of a function's domain, the differences are taken a little inside it.
+Metric hessian_by_differences(const ScalarFunction& function, Vec2 at, double step) {
+    for (const Vec2 aside : {Vec2{0, 0}, Vec2{2, 2}, Vec2{-2, 2}, Vec2{-2, -2}, Vec2{2, -2}})
+        if (const auto hessian = central_hessian(function, at + step * aside, step))
+            return *hessian;
+    throw InputError(fmt::format("the function is not finite round ({:g}, {:g})", at.x, at.y));
 }
 
 /// The nodes within two edges of a node, without itself.

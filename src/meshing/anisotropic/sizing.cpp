@@ -45,13 +45,6 @@ Metric Sizing::scaled(const Metric& unscaled) const {
     });
 }
 
-bool Sizing::rescale(double factor) {
-    if (!std::isnormal(std::pow(scale_ * factor, 4)))
-        return false;
-    scale_ *= factor;
-    return true;
-}
-
 void Sizing::check_node_count(double nodes) const {
     if (nodes > static_cast<double>(max_nodes_))
         throw InputError(fmt::format("the mesh would have more than {} nodes; ask for a larger "

@@ -17,8 +17,7 @@ public:
     Metric scaled(const Metric& unscaled) const;
 
     double scale() const { return scale_; }
-    /// Multiplies the scale, unless that takes it out of the range of numbers.
-    bool rescale(double factor);
+    void set_scale(double scale) { scale_ = scale; }
     double domain_size() const { return domain_size_; }
 
     /// Throws InputError if a mesh of so many nodes is more than the options allow.

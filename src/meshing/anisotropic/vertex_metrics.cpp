@@ -60,8 +60,8 @@ double nodes_asked(const Triangulation& mesh, std::span<const Metric> metrics) {
     return metric_area(mesh, metrics) * 2 / std::numbers::sqrt3 + perimeter / 2;
 }
 
-/// The Lᵖ error is least under det(H)^(−1/(2p+2))·|H| (Chen, Sun and Xu 2007). A common factor
-/// keeps the number of triangles what it was.
+/// The Lᵖ error is least under det(H)^(−1/(2p+2))·|H|, which gives every cell an equal share of it.
+/// A common factor keeps the number of triangles what it was.
 void weigh_for_norm(const Triangulation& mesh, double norm, std::span<Metric> metrics) {
     const double area = metric_area(mesh, metrics);
     for (Metric& metric : metrics)
@@ -69,6 +69,21 @@ void weigh_for_norm(const Triangulation& mesh, double norm, std::span<Metric> me
     const double factor = area / metric_area(mesh, metrics);
     for (Metric& metric : metrics)
         metric = times(factor, metric);
+}
+
+/// An edge between two pinned vertices can never grow, so the cells at it should be about as small.
+void suit_pinned_edges(const Triangulation& mesh, std::span<Metric> metrics) {
+    for (Index edge = 0; edge < mesh.edge_slots(); ++edge) {
+        if (!is_first_direction(mesh, edge) || !mesh.is_constrained(edge))
+            continue;
+        const Index a = mesh.origin(edge);
+        const Index b = mesh.target(edge);
+        if (!mesh.is_pinned(a) || !mesh.is_pinned(b))
+            continue;
+        const Metric round = times(0.5 / squared_norm(mesh.point(b) - mesh.point(a)), {});
+        metrics[a] = intersection(metrics[a], round);
+        metrics[b] = intersection(metrics[b], round);
+    }
 }
 
 /// Keeps sizes from growing by more than a factor along an edge of unit length, in any direction.
@@ -87,29 +102,51 @@ void grade(const Triangulation& mesh, double gradation, std::span<Metric> metric
     }
 }
 
+std::vector<Metric> scaled_and_graded(const Triangulation& mesh, const Sizing& sizing,
+                                      double gradation, std::vector<Metric> metrics) {
+    for (Metric& metric : metrics)
+        metric = sizing.scaled(metric);
+    if (gradation > 0) {
+        suit_pinned_edges(mesh, metrics);
+        grade(mesh, gradation, metrics);
+    }
+    return metrics;
+}
+
+/// Gradation and the bounds on size keep the count from following the scale exactly, and may put
+/// the wanted one out of reach. The scale then stops where it no longer helps.
+std::vector<Metric> scaled_for_nodes(const Triangulation& mesh, Sizing& sizing,
+                                     const RemeshOptions& options,
+                                     const std::vector<Metric>& unscaled) {
+    constexpr double close_enough = 0.01;
+    std::vector<Metric> best;
+    double best_scale = sizing.scale();
+    double least_miss = HUGE_VAL;
+    for (int round = 0; round < scale_corrections && least_miss > close_enough; ++round) {
+        std::vector<Metric> metrics = scaled_and_graded(mesh, sizing, options.gradation, unscaled);
+        const double excess = nodes_asked(mesh, metrics) / static_cast<double>(options.nodes);
+        if (const double miss = std::abs(std::log(excess));
+            best.empty() || miss < least_miss - close_enough / 2) {
+            best = std::move(metrics);
+            best_scale = sizing.scale();
+            least_miss = miss;
+        }
+        sizing.set_scale(std::clamp(sizing.scale() * std::sqrt(excess), 1e-75, 1e75));
+    }
+    sizing.set_scale(best_scale);
+    return best;
+}
+
 } // namespace
 
 std::vector<Metric> vertex_metrics(const Triangulation& mesh, Sizing& sizing,
                                    const RemeshOptions& options) {
-    std::vector<Metric> unscaled = means_over_triangles(mesh, sizing);
+    std::vector<Metric> metrics = means_over_triangles(mesh, sizing);
     if (std::isfinite(options.norm))
-        weigh_for_norm(mesh, options.norm, unscaled);
-
-    std::vector<Metric> metrics(unscaled.size());
-    const auto apply_scale = [&] {
-        std::ranges::transform(unscaled, metrics.begin(),
-                               [&](const Metric& metric) { return sizing.scaled(metric); });
-        if (options.gradation > 0)
-            grade(mesh, options.gradation, metrics);
-    };
-    apply_scale();
-    // Gradation and the bounds on size keep the count from following the scale exactly.
-    for (int round = 0; options.nodes > 0 && round < scale_corrections; ++round) {
-        const double excess = nodes_asked(mesh, metrics) / static_cast<double>(options.nodes);
-        if (std::abs(excess - 1) < 0.01 || !sizing.rescale(std::sqrt(excess)))
-            break;
-        apply_scale();
-    }
+        weigh_for_norm(mesh, options.norm, metrics);
+    metrics = options.nodes > 0
+                  ? scaled_for_nodes(mesh, sizing, options, metrics)
+                  : scaled_and_graded(mesh, sizing, options.gradation, std::move(metrics));
     if (mesh.triangle_slots() > triangles_to_trust_estimate)
         sizing.check_node_count(nodes_asked(mesh, metrics) / 2);
     return metrics;

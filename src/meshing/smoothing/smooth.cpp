@@ -5,6 +5,7 @@
 #include "trinest/core/error.hpp"
 #include "trinest/mesh/geometry.hpp"
 #include "trinest/mesh/validity.hpp"
+#include "trinest/meshing/generate.hpp"
 #include "trinest/nested/hierarchy.hpp"
 
 #include <algorithm>
@@ -112,7 +113,8 @@ SmoothReport smooth(Mesh& mesh, const SmoothOptions& options) {
     check_structure(mesh);
     check_smoothable(mesh);
     check_smoothing_options(options, mesh.points.size());
-    mesh.attachments.clear();
+    std::erase_if(mesh.attachments,
+                  [](const Field& kept) { return kept.name != curves_attachment; });
 
     SmoothReport report{.before = summarise_quality(mesh)};
     report.sweeps = move_nodes(mesh, options, report.before.inverted == 0);
