@@ -162,7 +162,9 @@ TEST_CASE("the cracked plate opens as fracture mechanics says, on a mesh graded 
 TEST_CASE("derefinement keeps the expanding ring's mesh small, and its solution", "[slow]") {
     Problem problem = example("expanding-ring");
     const Solution with = solve(problem);
+    CHECK(with.history[1].maximum > 1.5);
     problem.adapt->derefine_every = 0;
+    problem.adapt->max_nodes = 30000;
     const Solution without = solve(problem);
     CHECK(10 * most_nodes(with) < most_nodes(without));
     CHECK(with.history.back().maximum == Approx(without.history.back().maximum).epsilon(0.1));

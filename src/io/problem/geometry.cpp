@@ -6,6 +6,8 @@
 #include "trinest/meshing/remesh.hpp"
 
 #include <algorithm>
+#include <cmath>
+#include <numeric>
 
 namespace trinest::io {
 namespace {
@@ -29,7 +31,17 @@ Mesh remesh_by_hessian(const Mesh& solved, std::span<const double>, std::size_t 
 }
 
 Mesh remesh_by_cloud(const Mesh& solved, std::span<const double> indicators, std::size_t) {
-    return edit_cloud(solved, indicators);
+    // Shares of the largest indicator would edit little but the cells at a singularity, so the
+    // thresholds follow the root mean square.
+    const double largest = *std::max_element(indicators.begin(), indicators.end());
+    const double squares =
+        std::inner_product(indicators.begin(), indicators.end(), indicators.begin(), 0.0);
+    const double typical = std::sqrt(squares / static_cast<double>(indicators.size())) / largest;
+    return edit_cloud(solved, indicators,
+                      {.remove = typical / 20,
+                       .centroid = typical,
+                       .midpoints = typical,
+                       .twice = std::min(1.0, 4 * typical)});
 }
 
 } // namespace

@@ -96,6 +96,9 @@ public:
             problem_.time = read_time(*table);
         if (const TomlValue* table = root_.find("adapt")) {
             problem_.adapt = read_adaptivity(*table);
+            // Flat initial data would otherwise leave a mesh too coarse to see the source.
+            if (table->find("protected_levels") == nullptr)
+                problem_.adapt->derefinement.protected_levels = problem_.refinements;
             if (const TomlValue* value = table->find("remesh"))
                 problem_.adapt->remesher = read_remesher(*value, problem_);
         }
