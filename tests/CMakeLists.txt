@@ -3,7 +3,7 @@ find_package(Catch2 2.13 REQUIRED)
 # The tests compile twice as fast unoptimised, and the library does their heavy work.
 add_compile_options(-O0)
 
-add_library(test_support STATIC support/main.cpp support/support.cpp)
+add_library(test_support STATIC support/image_meshes.cpp support/main.cpp support/support.cpp)
 target_include_directories(test_support PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_compile_definitions(test_support PRIVATE TRINEST_SOURCE_DIR="${PROJECT_SOURCE_DIR}"
                                                 TRINEST_PROGRAM="$<TARGET_FILE:trinest_cli>")

@@ -1,4 +1,4 @@
-#include "reference.hpp"
+#include "support/image_meshes.hpp"
 #include "support/support.hpp"
 
 #include "trinest/grid/extract.hpp"

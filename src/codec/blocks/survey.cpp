@@ -5,13 +5,16 @@
 namespace trinest::codec {
 namespace {
 
-/// Looks at pairs of neighbours: `left` and `right` are the same lattice, one pixel apart.
+/// Looks at pairs of neighbours: `left` and `right` are the same lattice, one pixel apart. Pairs of
+/// missing samples or of `background` do not count, since the hierarchy skips them too.
 bool finds_flat_patches(const KeyPlanes& left, const KeyPlanes& right, const KeySpace& space,
-                        double step) {
+                        std::optional<Key> background, double step) {
     int pairs = 0;
     int jumps = 0;
     double jump_sum = 0;
-    right[0].for_each([&](int x, int y, Key) {
+    right[0].for_each([&](int x, int y, Key key) {
+        if (key == left[0](x, y) && (key == background || !space.is_valid(key)))
+            return;
         double jump = 0;
         for (std::size_t c = 0; c < left.size(); ++c)
             if (space.is_valid(left[c](x, y)) && space.is_valid(right[c](x, y)))
@@ -22,9 +25,8 @@ bool finds_flat_patches(const KeyPlanes& left, const KeyPlanes& right, const Key
         jump_sum += jump;
     });
     // Without the test on their size, a clear sky would be turned into bands.
-    const double range = space.highest();
-    return space.highest() < 16 ||
-           (jumps * 5 < pairs * 3 && jump_sum >= jumps * std::min(2 * step, range / 8));
+    const double least_jump = std::min(2 * step, space.highest() / 8.0);
+    return space.highest() < 16 || (jumps * 5 < pairs * 3 && jump_sum >= jumps * least_jump);
 }
 
 bool finds_sparse_values(const std::vector<Key>& sorted, const KeySpace& space, double step) {
@@ -67,26 +69,23 @@ Survey survey_block(const SourceWindow& source, double epsilon) {
     const int spacing = static_cast<int>(std::sqrt(source.width * source.height / 600)) | 1;
     const KeyPlanes keys = load_keys(source, spacing);
 
-    Survey survey;
-    if (source.width > 1) {
-        SourceWindow shifted = source;
-        shifted.first_pixel += source.info.channels * sample_size(source.info.type);
-        --shifted.width;
-        survey.has_flat_patches =
-            finds_flat_patches(keys, load_keys(shifted, spacing), space, step);
-    }
-
     std::vector<Key> sorted;
     keys[0].for_each([&](int, int, Key key) {
         if (space.is_valid(key))
             sorted.push_back(key);
     });
-    if (sorted.empty())
-        return survey;
     std::sort(sorted.begin(), sorted.end());
-    survey.has_sparse_values = finds_sparse_values(sorted, space, step);
-    if (source.info.type != SampleType::uint8)
+
+    Survey survey{.has_sparse_values = finds_sparse_values(sorted, space, step)};
+    if (source.info.type != SampleType::uint8 && !sorted.empty())
         survey.background = find_background(sorted, space, step);
+    if (source.width > 1) {
+        SourceWindow shifted = source;
+        shifted.first_pixel += source.info.channels * sample_size(source.info.type);
+        --shifted.width;
+        survey.has_flat_patches =
+            finds_flat_patches(keys, load_keys(shifted, spacing), space, survey.background, step);
+    }
     return survey;
 }
 

@@ -1,4 +1,4 @@
-#include "reference.hpp"
+#include "support/image_meshes.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -1,0 +1,81 @@
+#include "codec/rasters.hpp"
+#include "support/image_meshes.hpp"
+#include "trinest/codec/stored_mesh.hpp"
+
+#include <catch2/catch.hpp>
+
+#include <cmath>
+
+using namespace trinest;
+
+namespace {
+
+/// The mesh, drawn by a separate rasteriser, must round to the decoded image.
+void check_mesh_is_image(const Image& image, double epsilon, const CompressOptions& options = {}) {
+    CAPTURE(image.width(), image.height(), epsilon);
+    const auto bytes = compress(image, epsilon, options);
+    const Mesh mesh = stored_mesh(bytes);
+    const double rounding = image.type() == SampleType::float32 ? 5e-4 : 0.5;
+    const double round_off = image.type() == SampleType::int32 ? 1e-4 : 1e-9;
+    CHECK(test::largest_error(mesh, decompress(bytes)) <= rounding + round_off);
+    CHECK(test::tiles_rectangle(mesh, std::max(image.width(), 2), std::max(image.height(), 2)));
+}
+
+} // namespace
+
+TEST_CASE("the stored mesh is the decoded image at every small size") {
+    for (int height = 2; height <= 17; ++height)
+        for (int width = 2; width <= 17; ++width)
+            check_mesh_is_image(
+                test::raster({.width = width, .height = height, .type = SampleType::int32},
+                             test::Texture::smooth, width),
+                5e7);
+}
+
+TEST_CASE("the stored mesh is the decoded image for every variant without holes") {
+    for (const test::NamedRaster& variant : test::format_variants()) {
+        CAPTURE(variant.name);
+        if (variant.name != "float" && variant.name != "nodata")
+            check_mesh_is_image(variant.image, variant.epsilon, variant.options);
+    }
+}
+
+TEST_CASE("tiles join into one mesh, whose points the report counts") {
+    const Image image =
+        test::raster({.width = 300, .height = 270, .channels = 3}, test::Texture::smooth);
+    check_mesh_is_image(image, 14);
+    const Compressed result = compress_to_goal(image, {.value = 14});
+    CHECK(stored_mesh(result.bytes).points.size() == result.report.nodes);
+    CHECK(stored_nodes(result.bytes).mesh_point_count() == result.report.nodes);
+    CHECK(result.report.nodes < image.info().pixel_count() / 3);
+}
+
+TEST_CASE("tiles that were coded in different ways still join") {
+    const ImageInfo info{.width = 300, .height = 70};
+    const Image drawing = test::raster(info, test::Texture::patches);
+    check_mesh_is_image(
+        test::repainted(test::raster(info, test::Texture::smooth),
+                        [&](int x, int y, double old) { return x < 250 ? drawing.at(x, y) : old; }),
+        6);
+}
+
+TEST_CASE("the stored mesh leaves missing samples out and is coarse away from them") {
+    const auto is_lake = [](int x, int y) { return std::hypot(x - 500, y - 30) < 25; };
+    const Image image = test::repainted(
+        Image({.width = 560, .height = 90, .type = SampleType::float32}),
+        [&](int x, int y, double) { return is_lake(x, y) ? NAN : std::hypot(x, y); });
+    const auto bytes = compress(image, 0.5);
+    const Mesh mesh = stored_mesh(bytes);
+    CHECK(mesh.points.size() < 4000);
+    CHECK(test::largest_error(mesh, decompress(bytes)) < 1e-4);
+
+    const std::vector<double> drawn = test::rasterise(mesh, image.info());
+    int wrong = 0;
+    for (int i = 0; i < 560 * 90; ++i)
+        wrong += std::isnan(drawn[i]) == is_lake(i % 560, i / 560) ? 0 : 1;
+    CHECK(wrong == 0);
+}
+
+TEST_CASE("a flat strip is a handful of triangles") {
+    CHECK(stored_mesh(compress(Image({.width = 1000, .height = 37}), 0)).cells.size() <= 12);
+}
