@@ -93,11 +93,12 @@ CompressedInfo Container::read_header() {
         throw InputError("not a .tnz file");
     ByteReader in(start);
     in.raw(magic.size());
-    if (const int version = in.byte(); version > format_version)
+    const int version = in.byte();
+    if (version > format_version)
         throw InputError(
             fmt::format("format version {} needs a newer trinest; this one reads up to version {}",
                         version, format_version));
-    else if (version == 0)
+    if (version == 0)
         throw_damaged("there is no format version 0");
 
     position_ = start.size();

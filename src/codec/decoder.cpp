@@ -34,7 +34,8 @@ std::pair<Selection, Selection> select_pixels(const ImageInfo& image,
     constexpr int most_halvings = 20;
     if (options.reduce < 0)
         throw InputError(fmt::format("an image cannot be halved {} times", options.reduce));
-    const Region region = options.region.value_or(Region{0, 0, image.width, image.height});
+    const PixelRegion region =
+        options.region.value_or(PixelRegion{0, 0, image.width, image.height});
     const std::string name =
         fmt::format("the region {},{},{},{}", region.x, region.y, region.width, region.height);
     if (region.x < 0 || region.y < 0 || region.width < 1 || region.height < 1 ||
@@ -113,7 +114,7 @@ private:
     }
 
     void decode(const BlockPlace& block, ByteView bytes, std::byte* band) const {
-        const Region own = layout_.tiling.own_pixels(block.column, block.row);
+        const PixelRegion own = layout_.tiling.own_pixels(block.column, block.row);
         const int left = columns_.before(own.x);
         const int top = rows_.before(own.y);
         const int width = columns_.before(own.x + own.width) - left;

@@ -91,7 +91,7 @@ private:
                                      tile_buffer(image(), block.channels, tile.width, tile.height),
                                  .nodes = nodes_ ? &*nodes_ : nullptr};
         Bytes bytes = encode_block(settings, allowance_, source, &output);
-        const Region own = layout_.tiling.own_pixels(block.column, block.row);
+        const PixelRegion own = layout_.tiling.own_pixels(block.column, block.row);
         copy_pixels(output.samples, 0, 0, 1,
                     {image(), block.channels, &decoded_[corner], row_bytes, own.width, own.height});
         return bytes;

@@ -5,6 +5,7 @@
 #include <fmt/core.h>
 
 #include <cmath>
+#include <limits>
 
 namespace trinest {
 namespace codec {
@@ -23,8 +24,8 @@ struct SampleRange {
 };
 
 SampleRange range_of(const Image& image) {
-    double low = INFINITY;
-    double high = -INFINITY;
+    double low = std::numeric_limits<double>::infinity();
+    double high = -low;
     const bool may_be_missing = image.type() == SampleType::float32 || image.info().nodata;
     visit_sample_type(image.type(), [&]<class T>(T) {
         for (const T sample : image.samples<T>())

@@ -15,7 +15,7 @@ namespace trinest {
 namespace codec {
 namespace {
 
-void keep_own_pixels(const Surface& block, const ChannelGroup& channels, Region own,
+void keep_own_pixels(const Surface& block, const ChannelGroup& channels, PixelRegion own,
                      Surface& image) {
     for (std::size_t c = 0; c < channels.size(); ++c)
         for (int y = 0; y < own.height; ++y)

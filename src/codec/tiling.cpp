@@ -53,7 +53,7 @@ TileShape Tiling::tile(int column, int row) const {
     return {x, y, std::min(size() + 1, width_ - x), std::min(size() + 1, height_ - y), levels_};
 }
 
-Region Tiling::own_pixels(int column, int row) const {
+PixelRegion Tiling::own_pixels(int column, int row) const {
     const TileShape shape = tile(column, row);
     return {shape.x, shape.y, column + 1 < columns() ? size() : shape.width,
             row + 1 < rows() ? size() : shape.height};

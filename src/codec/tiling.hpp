@@ -22,7 +22,7 @@ public:
 
     /// The pixels that a tile decodes to: all but its last column and row, unless the image ends
     /// there.
-    Region own_pixels(int column, int row) const;
+    PixelRegion own_pixels(int column, int row) const;
     int column_of(int x) const { return std::min(x >> levels_, columns() - 1); }
     int row_of(int y) const { return std::min(y >> levels_, rows() - 1); }
 

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <limits>
 #include <numeric>
 
 namespace trinest {
@@ -63,8 +64,8 @@ double similarity_of(const Moments& moments, double peak) {
 }
 
 double peak_of_image(const Image& image) {
-    double least = INFINITY;
-    double greatest = -INFINITY;
+    double least = std::numeric_limits<double>::infinity();
+    double greatest = -least;
     if (image.type() == SampleType::float32)
         for (const double sample : image.samples<float>())
             if (image.info().is_valid(sample)) {

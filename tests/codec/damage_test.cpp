@@ -38,7 +38,7 @@ TEST_CASE("every flipped byte is refused, even outside the region that is wanted
     const auto flip = static_cast<std::uint8_t>(GENERATE(0x01, 0x80, 0xff));
     for (std::uint8_t& byte : bytes) {
         byte ^= flip;
-        REQUIRE_THROWS_AS(decompress(bytes, {.region = Region{0, 0, 1, 1}}), InputError);
+        REQUIRE_THROWS_AS(decompress(bytes, {.region = PixelRegion{0, 0, 1, 1}}), InputError);
         byte ^= flip;
     }
 }

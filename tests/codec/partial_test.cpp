@@ -10,7 +10,7 @@ using namespace trinest;
 namespace {
 
 /// The pixels of a region whose coordinates are multiples of 2^reduce.
-Image picked(const Image& whole, Region region, int reduce) {
+Image picked(const Image& whole, PixelRegion region, int reduce) {
     const auto multiples = [&](int begin, int size) {
         std::vector<int> found;
         for (int i = begin; i < begin + size; ++i)
@@ -49,9 +49,9 @@ TEST_CASE("a region is that part of the whole picture") {
     const auto bytes = compress(test::raster({.width = 513, .height = 300}, test::Texture::smooth),
                                 5, {.effort = Effort::fast});
     const Image whole = decompress(bytes);
-    const Region region =
-        GENERATE(Region{0, 0, 1, 1}, Region{512, 296, 1, 4}, Region{250, 250, 12, 12},
-                 Region{256, 256, 257, 44}, Region{3, 0, 254, 9});
+    const PixelRegion region = GENERATE(PixelRegion{0, 0, 1, 1}, PixelRegion{512, 296, 1, 4},
+                                        PixelRegion{250, 250, 12, 12},
+                                        PixelRegion{256, 256, 257, 44}, PixelRegion{3, 0, 254, 9});
     const int reduce = GENERATE(0, 2);
     CHECK(test::same_samples(decompress(bytes, {reduce, region}), picked(whole, region, reduce)));
 }
@@ -65,7 +65,7 @@ TEST_CASE("a region decodes only the tiles that it touches") {
     broken.raw(codec::frame_block(0, codec::Bytes{99}));
     broken.raw(codec::frame_block(1, file.read_block(1)));
 
-    const Region right{256, 0, 44, 64};
+    const PixelRegion right{256, 0, 44, 64};
     CHECK(test::same_samples(decompress(broken.view(), {.region = right}),
                              picked(decompress(bytes), right, 0)));
     CHECK_THROWS_WITH(decompress(broken.view()), Catch::Contains("unknown method"));
@@ -73,11 +73,12 @@ TEST_CASE("a region decodes only the tiles that it touches") {
 
 TEST_CASE("a region outside the image is refused") {
     const auto bytes = compress(Image({.width = 10, .height = 8}), 0);
-    const Region region = GENERATE(Region{-1, 0, 2, 2}, Region{0, 0, 0, 1}, Region{9, 0, 2, 1},
-                                   Region{0, 8, 1, 1}, Region{5, 5, 0x7fffffff, 1});
+    const PixelRegion region =
+        GENERATE(PixelRegion{-1, 0, 2, 2}, PixelRegion{0, 0, 0, 1}, PixelRegion{9, 0, 2, 1},
+                 PixelRegion{0, 8, 1, 1}, PixelRegion{5, 5, 0x7fffffff, 1});
     CHECK_THROWS_WITH(decompress(bytes, {.region = region}),
                       Catch::Contains("not inside the 10 x 8"));
     CHECK_THROWS_AS(decompress(bytes, {.reduce = -1}), InputError);
-    CHECK_THROWS_WITH(decompress(bytes, {3, Region{1, 1, 3, 3}}),
+    CHECK_THROWS_WITH(decompress(bytes, {3, PixelRegion{1, 1, 3, 3}}),
                       Catch::Contains("holds no pixel"));
 }

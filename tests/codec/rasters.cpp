@@ -44,12 +44,14 @@ double worst_error(const Image& original, const Image& decoded) {
     if (original.bytes().size() != decoded.bytes().size() || original.type() != decoded.type() ||
         original.width() != decoded.width())
         return INFINITY;
+    const std::byte* old_bytes = original.bytes().data();
+    const std::byte* new_bytes = decoded.bytes().data();
     return visit_sample_type(original.type(), [&]<class T>(T) {
         const T* before = original.samples<T>().data();
         const T* after = decoded.samples<T>().data();
         double worst = 0;
         for (std::size_t i = 0, count = original.samples<T>().size(); i < count; ++i) {
-            if (std::memcmp(static_cast<const void*>(before + i), after + i, sizeof(T)) == 0)
+            if (std::memcmp(old_bytes + i * sizeof(T), new_bytes + i * sizeof(T), sizeof(T)) == 0)
                 continue;
             if (!original.info().is_valid(before[i]) || !original.info().is_valid(after[i]))
                 return double{INFINITY};

@@ -36,7 +36,8 @@ void decode_every_way(codec::ByteView bytes) {
     if (info.pixel_count() * info.channels > most_samples)
         return;
     // Decoding part of the levels does not check that the corrections add up, so it gets further.
-    decompress(bytes, {.reduce = 1, .region = Region{0, 0, (info.width + 1) / 2, info.height}});
+    decompress(bytes,
+               {.reduce = 1, .region = PixelRegion{0, 0, (info.width + 1) / 2, info.height}});
     const Image image = decompress(bytes);
     if (image.width() != info.width || image.height() != info.height)
         std::abort();

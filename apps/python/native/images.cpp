@@ -45,7 +45,7 @@ py::array decompress_array(const py::bytes& data, int reduce,
                            std::optional<std::array<int, 4>> box) {
     DecompressOptions options{.reduce = reduce, .progress = stop_on_interrupt()};
     if (box)
-        options.region = Region{(*box)[0], (*box)[1], (*box)[2], (*box)[3]};
+        options.region = PixelRegion{(*box)[0], (*box)[1], (*box)[2], (*box)[3]};
     const auto bytes = bytes_of(data);
     return from_image(without_gil([&] { return decompress(bytes, options); }));
 }

@@ -72,7 +72,7 @@ Compressed compress_to_goal(const Image& image, CompressionGoal goal,
                             const CompressOptions& options = {});
 
 /// A rectangle of pixels.
-struct Region {
+struct PixelRegion {
     int x = 0;
     int y = 0;
     int width = 0;
@@ -84,7 +84,7 @@ struct DecompressOptions {
     /// pixels whose column and row are multiples of 2^reduce.
     int reduce = 0;
     /// In pixels of the whole image. Only the tiles that it touches are decoded.
-    std::optional<Region> region{};
+    std::optional<PixelRegion> region{};
     Progress progress{};
 };
 

@@ -8,7 +8,13 @@
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
+// Unrolled, the predictor's inputs stay in registers; but the sanitizers take minutes to compile
+// it.
+#if HWY_IS_ASAN
+#define TRINEST_UNROLL
+#else
 #define TRINEST_UNROLL _Pragma("GCC unroll 32")
+#endif
 
 HWY_BEFORE_NAMESPACE();
 namespace trinest::codec::HWY_NAMESPACE {

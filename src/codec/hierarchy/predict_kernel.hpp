@@ -35,7 +35,8 @@ HWY_INLINE Floats carried_error(Around own_errors, Around guide_errors, Floats s
 template <int Inputs, int Width>
 HWY_INLINE const float* hidden_layer(const Floats* inputs, const float* weights, Floats* outputs) {
     // As many sums at once as stay in registers.
-    constexpr int together = Width % 8 == 0 ? 8 : Width;
+    constexpr int together = 8 + Width % 8;
+    static_assert(Width % together == 0);
     for (int first = 0; first < Width; first += together) {
         Floats sums[together];
         TRINEST_UNROLL

@@ -69,8 +69,8 @@ void SymbolWriter::finish(ByteWriter& out) {
     CoderStates states{};
     states.fill(least_state);
     const std::uint16_t* entry = last;
-    for (auto row_size = row_sizes.rbegin(); row_size != row_sizes.rend(); ++row_size)
-        for (auto i = static_cast<std::size_t>(*row_size); i-- > 0;) {
+    for (; !row_sizes.empty(); row_sizes.pop_back())
+        for (auto i = static_cast<std::size_t>(row_sizes.back()); i-- > 0;) {
             const Interval interval = interval_at(starts + *--entry);
             std::uint32_t state = states[i % state_count];
             const std::uint64_t spills =
