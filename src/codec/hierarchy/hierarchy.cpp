@@ -54,14 +54,6 @@ struct Workspace {
     }
 };
 
-/// Calls `visit(column, row)` for the corners of the tile's one coarsest cell.
-template <class Visit>
-void for_each_root(const TileShape& tile, Visit visit) {
-    for (int j = 0; j < tile.rows(tile.levels); ++j)
-        for (int i = 0; i < tile.columns(tile.levels); ++i)
-            visit(i, j);
-}
-
 /// Whether a node's correction goes unstored. Holes next to real samples are stored all the same on
 /// coarse levels, because the samples are interpolated from them.
 bool is_skipped(const Row& row, int i, const Plane<std::uint32_t>& holes) {
@@ -147,9 +139,9 @@ private:
             const Plane<Real>& roots = pyramid(c)[tile_.levels];
             Level& level = memory(c, tile_.levels);
             level.reshape(roots.width(), roots.height());
-            for_each_root(tile_, [&](int i, int j) {
+            roots.for_each([&](int i, int j, double root) {
                 const auto kind = static_cast<Kind>(i + 2 * j);
-                *level.row(kind, 0, node_value) = static_cast<float>(roots(i, j) - row_.offset);
+                *level.row(kind, 0, node_value) = static_cast<float>(root - row_.offset);
                 *level.row(kind, 0, node_error) = 0;
                 *level.row(kind, 0, node_activity) = 4 * step;
             });
@@ -233,8 +225,7 @@ void encode_hierarchy(const HierarchySettings& settings, std::span<TileChannel<R
     for (std::size_t c = 0; c < channels.size(); ++c) {
         for (int level = 1; level <= tile.levels; ++level)
             descent.pyramid(c).take_from_finer(level);
-        for_each_root(tile, [&](int i, int j) {
-            const double root = descent.pyramid(c)[tile.levels](i, j);
+        descent.pyramid(c)[tile.levels].for_each([&](int, int, double root) {
             out.signed_varint(static_cast<std::int64_t>(root - std::exchange(previous, root)));
         });
     }
@@ -259,11 +250,11 @@ void decode_hierarchy(const HierarchySettings& settings, std::span<TileChannel<R
     Descent<Real> descent(settings, channels, observer);
     double root = 0;
     for (std::size_t c = 0; c < channels.size(); ++c)
-        for_each_root(tile, [&](int i, int j) {
+        descent.pyramid(c)[tile.levels].for_each([&](int, int, Real& node) {
             root += static_cast<double>(in.signed_varint());
             if (root < settings.lowest || root > settings.highest)
                 throw_damaged("a tile's corner is out of range");
-            descent.pyramid(c)[tile.levels](i, j) = static_cast<Real>(root);
+            node = static_cast<Real>(root);
         });
 
     SymbolReader reader(in);

@@ -8,7 +8,7 @@
 namespace trinest::meshing {
 namespace {
 
-constexpr double spring_step = 0.2;
+constexpr double published_spring_step = 0.2;
 constexpr double least_perimeter_share = 0.25;
 constexpr double greatest_perimeter_share = 0.43;
 constexpr double shortest_in_range = 0.666;
@@ -211,7 +211,7 @@ private:
             push += spring.angle * spring_force(length) / length * (here - anchor);
             angles += spring.angle;
         }
-        return angles > 0 ? here + spring_step / angles * push : here;
+        return angles > 0 ? here + published_spring_step / angles * push : here;
     }
 
     void smooth(Index vertex) {
