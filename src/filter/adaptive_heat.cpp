@@ -8,6 +8,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace trinest::filter {
 namespace {
@@ -61,11 +62,7 @@ public:
         fem::Multigrid multigrid(std::move(matrix), parents_, {},
                                  {.smoothing_steps = 1, .tolerance = 1e-2});
         for (Plane& plane : u) {
-            fem::Vector values(masses_.size());
-            std::transform(mesh_.points.begin(), mesh_.points.end(), values.begin(),
-                           [&](const Point& p) {
-                               return plane.at(static_cast<int>(p[0]), static_cast<int>(p[1]));
-                           });
+            fem::Vector values = project(plane);
             fem::Vector outflow(values.size());
             for (int k = 0; k < steps_per_stage; ++k) {
                 fem::multiply(stiffness_, values, outflow);
@@ -79,6 +76,23 @@ public:
     }
 
 private:
+    /// The plane's values at the nodes, each plus its share of what interpolation would lose. The
+    /// rest of the error then has no local mean, and diffusion would have erased it anyway.
+    fem::Vector project(Plane& plane) const {
+        fem::Vector samples(masses_.size());
+        std::transform(mesh_.points.begin(), mesh_.points.end(), samples.begin(),
+                       [&](const Point& p) {
+                           return plane.at(static_cast<int>(p[0]), static_cast<int>(p[1]));
+                       });
+        fem::Vector values = samples;
+        for (std::size_t cell = 0; cell < mesh_.cells.size(); ++cell) {
+            const double lost = paint(mesh_.cells[cell], samples, plane);
+            for (const Index node : mesh_.cells[cell])
+                values[node] += lost / (3 * masses_[node]);
+        }
+        return values;
+    }
+
     /// The masses are the Voronoi areas of right triangles: half to the apex. Row sums would give
     /// a checkerboard, since nodes touch four and eight triangles in turn.
     void assemble() {
@@ -98,8 +112,8 @@ private:
         fem::drop_zeros(stiffness_);
     }
 
-    /// Sets the pixels of one triangle to its interpolant.
-    void paint(std::span<const Index> cell, const fem::Vector& values, Plane& plane) const {
+    /// Sets the pixels of one triangle to its interpolant, and returns how much their sum fell.
+    double paint(std::span<const Index> cell, const fem::Vector& values, Plane& plane) const {
         std::array<Point, 3> corners{};
         for (std::size_t k = 0; k < 3; ++k)
             corners[k] = {mesh_.points[cell[k]][0], mesh_.points[cell[k]][1], values[cell[k]]};
@@ -113,15 +127,19 @@ private:
         const auto crossing = [](const Point& p, const Point& q, int y) {
             return p[0] + (q[0] - p[0]) * (y - p[1]) / std::max(q[1] - p[1], 1.0);
         };
+        double lost = 0;
         for (int y = static_cast<int>(top[1]); y <= bottom[1]; ++y) {
             const double one = crossing(top, bottom, y);
             const double other =
                 y < middle[1] ? crossing(top, middle, y) : crossing(middle, bottom, y);
             const double at_zero = top[2] + slope_y * (y - top[1]) - slope_x * top[0];
             const int last = static_cast<int>(std::max(one, other));
-            for (int x = static_cast<int>(std::min(one, other) + (1 - 1e-9)); x <= last; ++x)
-                plane.at(x, y) = static_cast<float>(at_zero + slope_x * x);
+            for (int x = static_cast<int>(std::min(one, other) + (1 - 1e-9)); x <= last; ++x) {
+                const auto value = static_cast<float>(at_zero + slope_x * x);
+                lost += std::exchange(plane.at(x, y), value) - value;
+            }
         }
+        return lost;
     }
 
     Mesh mesh_;
@@ -153,7 +171,9 @@ int diffuse_adaptively(Planes& u, const Plane& open, double end, double epsilon,
     for (double now = 0; now < end;) {
         const double next = std::min(end, std::max(first_derefinement, stage_growth * now));
         const auto report = [&](double fraction) { done(std::lerp(now, next, fraction) / end); };
-        if (now >= first_derefinement && advance_on_mesh(u, open, next - now, epsilon)) {
+        // Later stages smooth an early mesh's error away, so it may be larger.
+        const double tolerance = epsilon * std::sqrt(end / next);
+        if (now >= first_derefinement && advance_on_mesh(u, open, next - now, tolerance)) {
             steps += steps_per_stage;
             report(1);
         } else {

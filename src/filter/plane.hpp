@@ -12,8 +12,12 @@ namespace trinest::filter {
 class Plane {
 public:
     Plane() = default;
-    Plane(int width, int height)
-        : width_(width), height_(height), values_(stride() * (height + 2 * margin)) {}
+    Plane(int width, int height);
+    Plane(const Plane& other);
+    Plane(Plane&&) = default;
+    Plane& operator=(const Plane&) = default;
+    Plane& operator=(Plane&&) = default;
+    ~Plane();
 
     int width() const { return width_; }
     int height() const { return height_; }

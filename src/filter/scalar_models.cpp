@@ -11,7 +11,7 @@ namespace {
 
 /// Slopes, in units of the noise: where Perona and Malik's conductivity halves, and below which
 /// total variation flow is plain diffusion.
-constexpr float perona_malik_contrast = 0.15F;
+constexpr float perona_malik_contrast = 0.24F;
 constexpr float total_variation_floor = 0.1F;
 
 class ScalarDiffusion {
@@ -96,7 +96,8 @@ double denoising_time(FilterModel model) {
 void diffuse_on_pixels(Planes& u, const Plane& open, FilterModel model, double time,
                        const std::function<void(double)>& done) {
     const int total = explicit_steps(time);
-    Planes next(u.size(), open.blank());
+    Planes next(u.size());
+    std::generate(next.begin(), next.end(), [&] { return open.blank(); });
     for (int taken = 0; taken < total;) {
         const int steps = std::min(total - taken, 24 / step_reach(model));
         const auto advance = [&](const Tile& tile) {

@@ -41,7 +41,7 @@ struct Filtered {
     std::optional<double> noise{};
     /// As given or chosen. Empty for `edge`.
     std::optional<double> sigma{};
-    /// The stopping time, in square pixels. The `edge` model counts its stages instead.
+    /// The stopping time, in square pixels. For `edge`, that of a flat region.
     double time = 0;
     int steps = 0;
     /// The points of the final mesh.
@@ -64,9 +64,9 @@ void check_filter_options(const FilterOptions& options);
 Filtered filter_image(const Image& image, const FilterOptions& options = {},
                       const FilterObserver& observer = {});
 
-/// How far, in pixels, a sample can influence the result. An image may be filtered in chunks that
-/// overlap by this much. Throws InputError if the options leave something to be chosen from the
-/// whole image, or if ε is not zero.
+/// How far, in pixels, a sample influences the result: exactly, or for `edge` to a small fraction
+/// of the noise. An image may be filtered in chunks that overlap by this much. Throws InputError if
+/// the options leave something to be chosen from the whole image, or if ε is not zero.
 int filter_reach(const FilterOptions& options);
 
 struct Inpainted {
