@@ -2,6 +2,7 @@
 
 #include "fem/assembly.hpp"
 #include "fem/multigrid.hpp"
+#include "filter/coarse_level.hpp"
 #include "filter/pixel_hierarchy.hpp"
 #include "filter/scalar_models.hpp"
 #include "trinest/grid/extract.hpp"
@@ -18,8 +19,8 @@ constexpr double first_derefinement = 2;
 /// The time grows by this factor from one derefinement to the next.
 constexpr double stage_growth = 4;
 constexpr int steps_per_stage = 2;
-/// With more of the pixels than this, the assembled mesh is never the faster one.
-constexpr double densest_mesh = 0.2;
+/// A stage on the assembled mesh costs, for each node, about this many steps of one pixel.
+constexpr double node_cost = 2000;
 
 Image as_image(const Planes& u, const Plane& open) {
     Image image({.width = open.width(),
@@ -38,7 +39,8 @@ Image as_image(const Planes& u, const Plane& open) {
 /// Linear elements with lumped mass on a derefined mesh.
 class MeshHeat {
 public:
-    explicit MeshHeat(Mesh mesh) : mesh_(std::move(mesh)) {
+    /// `last` is the image's far corner.
+    MeshHeat(Mesh mesh, Point last) : mesh_(std::move(mesh)), last_(last) {
         std::vector<Pixel> pixels(mesh_.points.size());
         std::transform(mesh_.points.begin(), mesh_.points.end(), pixels.begin(),
                        [](const Point& p) {
@@ -108,8 +110,25 @@ private:
             for (std::size_t k = 0; k < 3; ++k)
                 masses_[element.nodes[k]] +=
                     element.measure * shares[k] / (shares[0] + shares[1] + shares[2]);
+            for (std::size_t k = 0; k < 3; ++k)
+                add_rim(element.nodes[k], element.nodes[(k + 1) % 3]);
         }
         fem::drop_zeros(stiffness_);
+    }
+
+    /// The image goes on for half a pixel past an edge that lies on its border.
+    void add_rim(Index p, Index q) {
+        for (std::size_t axis = 0; axis < 2; ++axis) {
+            const double place = mesh_.points[p][axis];
+            if (place != mesh_.points[q][axis] || (place != 0 && place != last_[axis]))
+                continue;
+            const double length = std::abs(mesh_.points[p][1 - axis] - mesh_.points[q][1 - axis]);
+            for (const Edge ends : {Edge{p, q}, Edge{q, p}}) {
+                masses_[ends[0]] += length / 4;
+                stiffness_.at(ends[0], ends[0]) += 0.5 / length;
+                stiffness_.at(ends[0], ends[1]) -= 0.5 / length;
+            }
+        }
     }
 
     /// Sets the pixels of one triangle to its interpolant, and returns how much their sum fell.
@@ -143,6 +162,7 @@ private:
     }
 
     Mesh mesh_;
+    Point last_;
     fem::ParentEdges parents_;
     fem::SparseMatrix stiffness_;
     fem::Vector masses_;
@@ -154,26 +174,24 @@ bool advance_on_mesh(Planes& u, const Plane& open, double time, double epsilon) 
         return false;
     const Image image = as_image(u, open);
     const DerefinedGrid grid = derefine_image(image, {epsilon});
-    if (static_cast<double>(grid.nodes.size()) > densest_mesh * open.width() * open.height())
+    if (node_cost * static_cast<double>(grid.nodes.size()) >
+        1.0 * explicit_steps(time) * open.width() * open.height())
         return false;
     Mesh mesh = extract_mesh(image, grid);
     if (mesh.points.empty())
         return false;
-    MeshHeat(std::move(mesh)).advance(u, time);
+    MeshHeat(std::move(mesh), {open.width() - 1.0, open.height() - 1.0, 0}).advance(u, time);
     return true;
 }
 
-} // namespace
-
-int diffuse_adaptively(Planes& u, const Plane& open, double end, double epsilon,
-                       const std::function<void(double)>& done) {
+int diffuse_in_stages(Planes& u, const Plane& open, double end, double epsilon,
+                      const std::function<void(double)>& done) {
     int steps = 0;
     for (double now = 0; now < end;) {
         const double next = std::min(end, std::max(first_derefinement, stage_growth * now));
         const auto report = [&](double fraction) { done(std::lerp(now, next, fraction) / end); };
-        // Later stages smooth an early mesh's error away, so it may be larger.
-        const double tolerance = epsilon * std::sqrt(end / next);
-        if (now >= first_derefinement && advance_on_mesh(u, open, next - now, tolerance)) {
+        // Half of ε is left for the error of solving on the coarse triangles.
+        if (now >= first_derefinement && advance_on_mesh(u, open, next - now, epsilon / 2)) {
             steps += steps_per_stage;
             report(1);
         } else {
@@ -181,6 +199,50 @@ int diffuse_adaptively(Planes& u, const Plane& open, double end, double epsilon,
             steps += explicit_steps(next - now);
         }
         now = next;
+    }
+    return steps;
+}
+
+double plane_sum(const Plane& plane) {
+    double sum = 0;
+    for (int y = 0; y < plane.height(); ++y)
+        for (int x = 0; x < plane.width(); ++x)
+            sum += plane.at(x, y);
+    return sum;
+}
+
+int diffuse_on_level(Planes& u, const CoarseLevel& level, double epsilon,
+                     const std::function<void(double)>& done) {
+    Planes coarse(u.size());
+    std::transform(u.begin(), u.end(), coarse.begin(),
+                   [&](const Plane& plane) { return level.restricted(plane); });
+    Plane open = coarse.front().blank();
+    for (int y = 0; y < open.height(); ++y)
+        std::fill_n(&open.at(0, y), open.width(), 1.0F);
+    const int steps = diffuse_in_stages(coarse, open, level.time(), epsilon, done);
+    for (std::size_t c = 0; c < u.size(); ++c)
+        level.interpolate(coarse[c], u[c]);
+    return steps;
+}
+
+} // namespace
+
+int diffuse_adaptively(Planes& u, const Plane& open, double end, double span, double epsilon,
+                       const std::function<void(double)>& done) {
+    // Walls need the nodes beside them, so no whole level can go.
+    const double pixels = static_cast<double>(open.width()) * open.height();
+    if (plane_sum(open) < pixels)
+        return diffuse_in_stages(u, open, end, epsilon, done);
+
+    std::vector<double> sums(u.size());
+    std::transform(u.begin(), u.end(), sums.begin(), plane_sum);
+    const CoarseLevel level(end, span, epsilon);
+    const int steps = level.spacing() > 1 ? diffuse_on_level(u, level, epsilon, done)
+                                          : diffuse_in_stages(u, open, end, epsilon, done);
+    // The transfers move the mean a little.
+    for (std::size_t c = 0; c < u.size(); ++c) {
+        const auto shift = static_cast<float>((sums[c] - plane_sum(u[c])) / pixels);
+        open.for_each([&plane = u[c], shift](std::ptrdiff_t i) { plane[i] += shift; });
     }
     return steps;
 }

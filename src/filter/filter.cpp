@@ -62,29 +62,6 @@ void run_edge_model(const ChannelGroup& group, double noise, int steps, Image& r
     for_each_tile(result.width(), result.height(), edge_halo, diffuse_tile, done);
 }
 
-double plane_sum(const Plane& plane) {
-    double sum = 0;
-    for (int y = 0; y < plane.height(); ++y)
-        for (int x = 0; x < plane.width(); ++x)
-            sum += plane.at(x, y);
-    return sum;
-}
-
-/// Interpolation moves the mean a little, and this puts it back. Between walls each region would
-/// need its own shift, so they get none.
-int run_adaptive_heat(Planes& u, const Plane& open, double time, double epsilon, const Done& done) {
-    std::vector<double> sums(u.size());
-    std::transform(u.begin(), u.end(), sums.begin(), plane_sum);
-    const int steps = diffuse_adaptively(u, open, time, epsilon, done);
-    const double pixels = static_cast<double>(open.width()) * open.height();
-    if (plane_sum(open) == pixels)
-        for (std::size_t c = 0; c < u.size(); ++c)
-            open.for_each(
-                [&plane = u[c], shift = static_cast<float>((sums[c] - plane_sum(u[c])) / pixels)](
-                    std::ptrdiff_t i) { plane[i] += shift; });
-    return steps;
-}
-
 /// Returns the number of steps.
 int run_scalar_model(const ChannelGroup& group, const FilterOptions& options, double time,
                      Image& result, const Done& done) {
@@ -99,7 +76,8 @@ int run_scalar_model(const ChannelGroup& group, const FilterOptions& options, do
 
     int steps = explicit_steps(time);
     if (is_heat && options.epsilon > 0)
-        steps = run_adaptive_heat(u, open, time, options.epsilon / scale.unit, done);
+        steps = diffuse_adaptively(u, open, time, (range.second - range.first) / scale.unit,
+                                   options.epsilon / scale.unit, done);
     else
         diffuse_on_pixels(u, open, options.model, time, done);
 

@@ -61,10 +61,10 @@ private:
         open_.for_each([&](std::ptrdiff_t i) {
             const Structure structure(d, i);
             const auto falling = [](float square) {
-                return least_conductivity +
-                       1 / std::sqrt(1 + square / (inpainting_contrast * inpainting_contrast));
+                return 1 / (1 + square / (inpainting_contrast * inpainting_contrast));
             };
-            structure.compose(falling(structure.across), falling(structure.along), d, i);
+            const float along = least_conductivity + std::sqrt(falling(structure.along));
+            structure.compose(least_conductivity + falling(structure.across), along, d, i);
         });
         return d;
     }

@@ -90,6 +90,17 @@ TEST_CASE("heat is Gaussian blur, to 50 dB on the full mesh and near epsilon on 
     }
 }
 
+TEST_CASE("beside a wall, heat goes on by multigrid on the derefined mesh") {
+    const Image photo = camera_part(130, 100);
+    const Image walled = painted(
+        photo.info(), [&](int x, int y, int) { return x == 60 && y == 50 ? NAN : photo.at(x, y); });
+    const Filtered full = filter_image(walled, {.model = FilterModel::heat, .sigma = 20});
+    const Filtered coarse =
+        filter_image(walled, {.model = FilterModel::heat, .sigma = 20, .epsilon = 2});
+    CHECK(coarse.steps < full.steps / 3);
+    CHECK(compare_images(full.image, coarse.image).max_error < 4);
+}
+
 TEST_CASE("a noisy step stays sharp, in grey and where only the colour changes") {
     const auto model =
         GENERATE(FilterModel::edge, FilterModel::perona_malik, FilterModel::total_variation);
@@ -116,14 +127,14 @@ TEST_CASE("the default finds the noise, removes it, and spares a clean image") {
 }
 
 TEST_CASE("the default does not depend on the units") {
-    const double unit = GENERATE(1e-20, 1e20);
+    const double unit = GENERATE(0x1p-66, 0x1p66);
     const Image noisy = with_noise(camera_part(60, 60), 20);
     const auto scaled = [](const Image& image, double factor) {
         return painted(image.info(), [&](int x, int y, int) { return factor * image.at(x, y); });
     };
     CHECK(compare_images(filter_image(noisy).image,
                          scaled(filter_image(scaled(noisy, unit)).image, 1 / unit))
-              .max_error < 0.01);
+              .max_error == 0);
 }
 
 TEST_CASE("nothing crosses a wall of missing or transparent pixels") {
