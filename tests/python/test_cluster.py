@@ -10,6 +10,7 @@ import pytest
 import zarr
 from distributed import Client, LocalCluster
 
+import trinest.dask
 from trinest.numcodecs import Trinest
 
 
@@ -47,3 +48,13 @@ def test_the_bound_holds_after_a_worker_is_lost(astronaut, losing_a_worker, tmp_
     stored = zarr.open(store, "r")
     assert stored.nchunks_initialized == 36 and stored.nbytes_stored < astronaut.size / 4
     assert np.abs(da.from_zarr(store).compute().astype(int) - astronaut).max() == 6
+
+
+def test_a_filtered_array_has_no_seams_after_a_worker_is_lost(astronaut, losing_a_worker):
+    clean = astronaut[:300, :300]
+    noisy = np.random.default_rng(3).normal(clean, 15).round().clip(0, 255).astype("u1")
+    chunks = da.from_array(noisy, (100, 100, 1))
+    noise = trinest.dask.estimate_noise(chunks)
+    filtered = losing_a_worker(trinest.dask.filter(chunks)).compute()
+    assert noise == pytest.approx(15, rel=0.15)
+    assert np.abs(filtered.astype(int) - trinest.filter(noisy, noise=noise)).max() <= 1

@@ -54,6 +54,7 @@ auto without_gil(Job&& job) {
     return job();
 }
 
+void bind_filters(py::module_& module);
 void bind_images(py::module_& module);
 void bind_meshes(py::module_& module);
 

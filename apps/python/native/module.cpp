@@ -42,6 +42,7 @@ PYBIND11_MODULE(_native, module) {
     py::register_local_exception_translator(translate_error);
     module.attr("version") = trinest::version();
     module.def("set_threads", set_threads);
+    bind_filters(module);
     bind_images(module);
     bind_meshes(module);
 }

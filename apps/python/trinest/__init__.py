@@ -7,6 +7,7 @@ threads run while they work.
 
 from . import _native
 from ._errors import Error, FileError, InputError, Notice, SolverError
+from ._filters import estimate_noise, filter, inpaint
 from ._images import compare, compress, decompress, info, mesh, read_image, table, write_image
 from ._meshes import derefine, read_mesh, refine, solve, write_mesh
 from ._types import Difference, Info, Mesh, Solution, SolveStep, TableRow
@@ -14,9 +15,9 @@ from ._types import Difference, Info, Mesh, Solution, SolveStep, TableRow
 __version__ = _native.version
 __all__ = [
     "Difference", "Error", "FileError", "Info", "InputError", "Mesh", "Notice", "Solution",
-    "SolveStep", "SolverError", "TableRow", "compare", "compress", "decompress", "derefine", "info",
-    "mesh", "read_image", "read_mesh", "refine", "set_threads", "solve", "table", "write_image",
-    "write_mesh",
+    "SolveStep", "SolverError", "TableRow", "compare", "compress", "decompress", "derefine",
+    "estimate_noise", "filter", "info", "inpaint", "mesh", "read_image", "read_mesh", "refine",
+    "set_threads", "solve", "table", "write_image", "write_mesh",
 ]
 
 

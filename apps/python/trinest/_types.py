@@ -10,6 +10,7 @@ Bytes = bytes | bytearray | memoryview
 Path = str | os.PathLike[str]
 Rule = Literal["bounded", "thesis"]
 Interpolation = Literal["linear", "smooth"]
+Model = Literal["edge", "heat", "perona-malik", "tv"]
 Effort = Literal["fast", "default", "max"]
 
 
