@@ -12,10 +12,10 @@ namespace {
 template <class Convert>
 class ConvertedRows final : public RowReader {
 public:
-    ConvertedRows(std::unique_ptr<RowSource> stored, ImageInfo shown, Convert convert)
+    ConvertedRows(std::unique_ptr<RowSource> stored, const ImageInfo& shown, Convert convert)
         : stored_(std::move(stored)), convert_(std::move(convert)),
           stored_row_(stored_->info().row_bytes()) {
-        info_ = std::move(shown);
+        info_ = shown;
     }
 
 private:
@@ -45,10 +45,9 @@ private:
 };
 
 template <class Convert>
-std::unique_ptr<RowSource> converting(std::unique_ptr<RowSource> stored, ImageInfo shown,
+std::unique_ptr<RowSource> converting(std::unique_ptr<RowSource> stored, const ImageInfo& shown,
                                       Convert convert) {
-    return std::make_unique<ConvertedRows<Convert>>(std::move(stored), std::move(shown),
-                                                    std::move(convert));
+    return std::make_unique<ConvertedRows<Convert>>(std::move(stored), shown, std::move(convert));
 }
 
 } // namespace
@@ -68,7 +67,7 @@ std::unique_ptr<RowSource> through_palette(std::unique_ptr<RowSource> stored,
         if (missing)
             shown[3] = pixel[0] == *missing ? 0 : 255;
     };
-    return converting(std::move(stored), std::move(info), look_up);
+    return converting(std::move(stored), info, look_up);
 }
 
 std::unique_ptr<RowSource> with_black_as_zero(std::unique_ptr<RowSource> min_is_white) {
@@ -80,7 +79,7 @@ std::unique_ptr<RowSource> with_black_as_zero(std::unique_ptr<RowSource> min_is_
         std::copy(pixel.begin(), pixel.end(), shown);
         shown[0] = static_cast<T>(white - pixel[0]);
     };
-    return converting(std::move(min_is_white), std::move(info), invert);
+    return converting(std::move(min_is_white), info, invert);
 }
 
 std::unique_ptr<RowSource> cmyk_to_rgb(std::unique_ptr<RowSource> inks) {
@@ -95,7 +94,7 @@ std::unique_ptr<RowSource> cmyk_to_rgb(std::unique_ptr<RowSource> inks) {
                 static_cast<T>(((white - pixel[c]) * (white - pixel[3]) + white / 2) / white);
         std::copy(pixel.begin() + 4, pixel.end(), shown + 3);
     };
-    return converting(std::move(inks), std::move(info), mix);
+    return converting(std::move(inks), info, mix);
 }
 
 } // namespace trinest::io

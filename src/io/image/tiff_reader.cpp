@@ -69,9 +69,9 @@ public:
     }
 
     ImageInfo shape() const {
-        const ImageInfo info{.width = length(TIFFTAG_IMAGEWIDTH),
-                             .height = length(TIFFTAG_IMAGELENGTH),
-                             .channels = number(TIFFTAG_SAMPLESPERPIXEL)};
+        ImageInfo info{.width = length(TIFFTAG_IMAGEWIDTH),
+                       .height = length(TIFFTAG_IMAGELENGTH),
+                       .channels = number(TIFFTAG_SAMPLESPERPIXEL)};
         // Sparse and newer codings have no best ratio, so this stops only the absurd.
         check_plausible(info, file_.get(), 1 << 17);
         return info;
@@ -97,7 +97,8 @@ public:
         read_meaning_of_channels();
 
         TIFF* tiff = page_->tiff;
-        planes_ = page_->number(TIFFTAG_PLANARCONFIG) == PLANARCONFIG_SEPARATE ? info_.channels : 1;
+        if (page_->number(TIFFTAG_PLANARCONFIG) == PLANARCONFIG_SEPARATE)
+            planes_ = static_cast<std::uint16_t>(info_.channels);
         is_tiled_ = TIFFIsTiled(tiff) != 0;
         piece_width_ = is_tiled_ ? page_->length(TIFFTAG_TILEWIDTH) : info_.width;
         piece_height_ = page_->length(is_tiled_ ? TIFFTAG_TILELENGTH : TIFFTAG_ROWSPERSTRIP);
@@ -177,7 +178,7 @@ private:
 
     std::shared_ptr<TiffPage> page_;
     TiffSamples samples_;
-    int planes_ = 1;
+    std::uint16_t planes_ = 1;
     bool is_tiled_ = false;
     bool by_rows_ = false;
     int piece_width_ = 0;
