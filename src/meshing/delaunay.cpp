@@ -53,7 +53,8 @@ std::vector<Index> insertion_order(std::span<const Vec2> positions) {
 Location locate(const Triangulation& mesh, Vec2 position, Index start_triangle, Walk walk) {
     // A fixed order of trying the edges could go in circles where the mesh is not Delaunay.
     Random random(start_triangle);
-    for (Index triangle = start_triangle;;) {
+    Index triangle = start_triangle;
+    for (std::size_t steps = 0;; ++steps) {
         std::array<int, 3> sides{};
         Index way_out = none;
         Index wall = none;
@@ -68,7 +69,8 @@ Location locate(const Triangulation& mesh, Vec2 position, Index start_triangle, 
                                                                 : mesh.twin(edge) == none;
             (closed ? wall : way_out) = edge;
         }
-        if (way_out == none)
+        // A walk this long is going round a hole that holds the point.
+        if (way_out == none || (wall != none && steps > mesh.triangle_slots()))
             return wall == none ? location_within(triangle, sides)
                                 : Location{Location::Kind::blocked, wall};
         triangle = triangle_of(mesh.twin(way_out));

@@ -197,7 +197,20 @@ TEST_CASE("a strip too thin to refine is still filled exactly, with a notice") {
     const Ring hair{{0, 0}, {1, 0}, {1, 1e-9}, {0, 1e-9}};
     const GeneratedMesh generated = generate_mesh({.curves = {closed_curve(hair)}, .size = 0.1});
     CHECK(test::area_of(generated.mesh) == Approx(1e-9).epsilon(1e-12));
-    CHECK_THAT(generated.notices.at(0), Catch::Contains("angle under 28"));
+    CHECK_THAT(generated.notices.at(0), Catch::Contains("angles under 28"));
+}
+
+TEST_CASE("lines and points inside become edges and nodes, and those outside get a notice") {
+    const GeneratedMesh generated =
+        generate_mesh({.curves = {closed_curve(unit_square),
+                                  {.shape = Polyline{{{0.2, 0.5}, {0.7, 0.5}}}, .tag = 4}},
+                       .points = {{0.3, 0.3}, {0.3001, 0.3}, {3, 3}},
+                       .size = 0.1});
+    const std::vector<Point>& points = generated.mesh.points;
+    check_promises(generated.mesh);
+    CHECK(test::facet_length(generated.mesh, 4) == Approx(0.5));
+    CHECK(std::count(points.begin(), points.end(), Point{0.3001, 0.3, 0}) == 1);
+    CHECK_THAT(generated.notices.back(), Catch::Contains("left out, as (3, 3)"));
 }
 
 TEST_CASE("faults of a domain are named with their place") {

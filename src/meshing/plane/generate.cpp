@@ -107,12 +107,32 @@ Attempt polished_mesh(const Domain& domain, const Layout& layout, const Generate
                                       "place of {}",
                                       best.triangles, first_count));
     if (!best.thin.empty())
-        notices.push_back(fmt::format("{} triangles have an angle under {}°, one of them at {}",
-                                      best.thin.size(), promised_angle,
+        notices.push_back(fmt::format("angles under {}° remain in {} of the triangles, as at {}",
+                                      promised_angle, best.thin.size(),
                                       place(best.outline.mesh.points_from(3 * best.thin[0])[0])));
     if (may_retry && best.mean_quality < promised_quality)
         notices.push_back(fmt::format("the mean quality is only {:.3f}", best.mean_quality));
     return best;
+}
+
+/// Says which curves and points were left out of the mesh, by the first of each.
+void note_left_out(const Triangulation& mesh, const Domain& domain, const Layout& layout,
+                   std::span<const int> inner_sides, std::vector<std::string>& notices) {
+    const auto unused = std::find(inner_sides.begin(), inner_sides.end(), 0);
+    if (unused != inner_sides.end()) {
+        const Piece& piece = layout.pieces[unused - inner_sides.begin()];
+        notices.push_back(fmt::format("curves are left out where they touch no region, as {} at {}",
+                                      domain.curves[piece.curves.front()].label,
+                                      place(layout.junctions[piece.from])));
+    }
+    for (Index vertex = 0; vertex < mesh.vertex_slots(); ++vertex) {
+        if (mesh.is_pinned(vertex) && mesh.constraints_at(vertex) == 0 &&
+            !mesh.is_inside(triangle_of(*mesh.fan(vertex)))) {
+            notices.push_back(fmt::format("points outside every region are left out, as {}",
+                                          place(mesh.point(vertex))));
+            return;
+        }
+    }
 }
 
 /// Turns the numbers of regions and pieces into the domain's tags.
@@ -144,16 +164,7 @@ GeneratedMesh with_tags(const Triangulation& triangulation, const Domain& domain
         tag = piece_tags[tag];
     if (!curved.empty())
         mesh.attachments.push_back(record_curves(curved));
-
-    const auto unused = std::find(inner_sides.begin(), inner_sides.end(), 0);
-    if (unused != inner_sides.end()) {
-        const Piece& piece = layout.pieces[unused - inner_sides.begin()];
-        notices.push_back(fmt::format("{} pieces of curves touch no region and were left out, "
-                                      "first that of {} at {}",
-                                      std::count(unused, inner_sides.end(), 0),
-                                      domain.curves[piece.curves.front()].label,
-                                      place(layout.junctions[piece.from])));
-    }
+    note_left_out(triangulation, domain, layout, inner_sides, notices);
     return {std::move(mesh), std::move(notices)};
 }
 
