@@ -277,8 +277,8 @@ private:
                        .nodes = hierarchy_.node_count(),
                        .cycles = cycles_,
                        .estimate = estimate_,
-                       .minimum = INFINITY,
-                       .maximum = -INFINITY};
+                       .minimum = HUGE_VAL,
+                       .maximum = -HUGE_VAL};
         std::vector<Field> fields = equations_.split(u());
         const Field& field = fields[0];
         const Vector masses = lumped_masses(mesh_);

@@ -103,8 +103,8 @@ Planes ChannelGroup::load(const Window& window, const Plane& open, Scale scale) 
 
 std::pair<double, double> ChannelGroup::range() const {
     const bool is_plain = !may_have_walls(image->info());
-    double least = INFINITY;
-    double greatest = -INFINITY;
+    double least = HUGE_VAL;
+    double greatest = -HUGE_VAL;
     for_each_pixel(*image, whole(), [&](int, int, const auto* pixel) {
         if (!is_plain && !is_open(*this, pixel))
             return;
@@ -152,7 +152,7 @@ void store_row(Image& image, int x, int y, int channel, std::span<const double> 
             const double value = std::clamp(values[i], lowest, highest);
             T sample{};
             if constexpr (std::is_integral_v<T>)
-                sample = static_cast<T>(static_cast<std::int64_t>(value - lowest + 0.5) +
+                sample = static_cast<T>(static_cast<std::int64_t>(2 * (value - lowest) + 1) / 2 +
                                         std::numeric_limits<T>::lowest());
             else
                 sample = static_cast<T>(value);

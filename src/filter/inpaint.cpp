@@ -113,8 +113,8 @@ void fill_group(const ChannelGroup& group, const HoleTest& is_hole, Image& resul
                 const Progress& progress) {
     Plane known = group.open(group.whole());
     std::vector<Pixel> pixels;
-    double least = INFINITY;
-    double greatest = -INFINITY;
+    double least = HUGE_VAL;
+    double greatest = -HUGE_VAL;
     for (int y = 0; y < result.height(); ++y)
         for (int x = 0; x < result.width(); ++x) {
             if (is_hole(x, y, group.first)) {

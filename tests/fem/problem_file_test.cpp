@@ -125,7 +125,8 @@ TEST_CASE("mistakes get their line and their cause") {
 TEST_CASE("a file saved on Windows gives the same problem") {
     const test::TempDir folder;
     std::string saved = "\xff\xfe";
-    for (const char c : io::read_file(problem_on_square(folder, diffusion + "source = 7\n" + held)))
+    const std::string path = problem_on_square(folder, diffusion + "source = 7\n" + held);
+    for (const char c : io::read_file(path))
         saved += c == '\n' ? std::string("\r\0\n\0", 4) : std::string{c, '\0'};
     CHECK(read_problem(folder.write("windows.toml", saved)).problem.material.source[0]({}, 0) == 7);
 }

@@ -27,7 +27,7 @@ std::string filter_report(std::string_view name, const std::vector<FilterFrame>&
         epsilon));
     report::Panel after{"After"};
     report::Panel meshes{"Mesh", {}, false};
-    report::Panel changes{"Change", {}, true, report::error_legend("the largest")};
+    report::Panel changes{"Change", {}, true, report::error_legend("max")};
     report::Column node_cells{"Nodes"};
     report::Column share_cells{"Of the pixels"};
     report::Column psnr_cells{"PSNR against the reference"};

@@ -31,7 +31,7 @@ public:
                     integrated_length(metric_at, in_plane(points_[from]), in_plane(points_[to]), 1);
             }
             const auto longest = std::ranges::max_element(lengths) - lengths.begin();
-            std::ranges::rotate(cell.corners, cell.corners.begin() + longest);
+            std::rotate(cell.corners.begin(), cell.corners.begin() + longest, cell.corners.end());
             cell.generation = 0;
         }
     }

@@ -7,6 +7,8 @@
 
 // The rules that both remeshers share. They keep every constrained line where it is: its corners
 // are pinned, and its other vertices only slide or merge along it.
+#include <tuple>
+
 namespace trinest::meshing {
 
 /// An edge by its ends, which outlast the renumbering of edges.
@@ -15,7 +17,9 @@ struct Link {
     Index from = none;
     Index to = none;
 
-    auto operator<=>(const Link&) const = default;
+    bool operator<(const Link& other) const {
+        return std::tie(length, from, to) < std::tie(other.length, other.from, other.to);
+    }
 };
 
 /// Whether the edge exists, and stands for both of its directions.
