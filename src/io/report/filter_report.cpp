@@ -6,6 +6,8 @@
 
 #include <fmt/core.h>
 
+#include <cmath>
+
 namespace trinest {
 
 std::string filter_report(std::string_view name, const std::vector<FilterFrame>& frames,
@@ -36,7 +38,7 @@ std::string filter_report(std::string_view name, const std::vector<FilterFrame>&
     for (const FilterFrame& frame : frames) {
         const NodeSet nodes = derefine_image(frame.image, {epsilon}).nodes;
         const auto count = static_cast<double>(nodes.mesh_point_count());
-        page.positions.push_back(frame.time);
+        page.positions.push_back(std::round(frame.time * 1000) / 1000);
         after.pngs.push_back(preview.picture(frame.image));
         meshes.pngs.push_back(preview.wireframe(nodes));
         changes.pngs.push_back(preview.error_map(frame.image, largest_change));

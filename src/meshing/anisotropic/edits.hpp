@@ -7,8 +7,6 @@
 
 // The rules that both remeshers share. They keep every constrained line where it is: its corners
 // are pinned, and its other vertices only slide or merge along it.
-#include <tuple>
-
 namespace trinest::meshing {
 
 /// An edge by its ends, which outlast the renumbering of edges.
@@ -17,9 +15,8 @@ struct Link {
     Index from = none;
     Index to = none;
 
-    bool operator<(const Link& other) const {
-        return std::tie(length, from, to) < std::tie(other.length, other.from, other.to);
-    }
+    // NOLINTNEXTLINE(modernize-use-nullptr): Clang 14 sees a 0 in the defaulted comparison.
+    auto operator<=>(const Link&) const = default;
 };
 
 /// Whether the edge exists, and stands for both of its directions.
