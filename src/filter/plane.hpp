@@ -42,7 +42,9 @@ public:
     }
 
 private:
-    static constexpr int margin = 6;
+    /// The end of one row is followed by the start of the next, so this must be wider than all the
+    /// averages of one step together, or one border would feel the other.
+    static constexpr int margin = 10;
 
     int width_ = 0;
     int height_ = 0;

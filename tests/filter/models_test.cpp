@@ -169,6 +169,20 @@ TEST_CASE("a chunk with the stated overlap gives the same result, and so does on
     }
 }
 
+TEST_CASE("the left border does not feel the right one") {
+    const Image noisy = with_noise(camera_part(250, 40), 20);
+    const Image altered = painted(noisy.info(), [&](int x, int y, int) {
+        return x < 245 ? noisy.at(x, y) : 255.0 * (y / 3 % 2);
+    });
+    for (const FilterOptions& options : every_model()) {
+        const auto left_part = [&](const Image& image) {
+            return cropped(filter_image(image, options).image, 0, 0, 10, 40, image.type());
+        };
+        if (options.epsilon == 0)
+            CHECK(are_identical(left_part(noisy), left_part(altered)));
+    }
+}
+
 TEST_CASE("the default reaches 29 dB on Set12", "[slow]") {
     const auto folder = outside_data("set12");
     if (!folder)
