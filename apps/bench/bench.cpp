@@ -29,9 +29,17 @@ std::map<std::string, Benchmark>& benchmarks() {
     return registered;
 }
 
-double megabytes(const rusage& usage) {
+double megabytes(const rusage& usage) noexcept {
     return static_cast<double>(usage.ru_maxrss) * 1024 / 1e6;
 }
+
+double own_megabytes() noexcept {
+    rusage usage{};
+    getrusage(RUSAGE_SELF, &usage);
+    return megabytes(usage);
+}
+
+const double megabytes_at_start = own_megabytes();
 
 } // namespace
 
@@ -52,9 +60,7 @@ double best_seconds(int runs, const std::function<void()>& job) {
 }
 
 double peak_megabytes() {
-    rusage usage{};
-    getrusage(RUSAGE_SELF, &usage);
-    return megabytes(usage);
+    return own_megabytes() - megabytes_at_start;
 }
 
 PeerRun run_peer(const std::vector<std::string>& command) {

@@ -19,7 +19,8 @@ struct Registration {
 /// The least wall-clock time of some runs of `job`, in seconds.
 double best_seconds(int runs, const std::function<void()>& job);
 
-/// The most memory that this process has held so far.
+/// The most memory that this process has held so far, beyond the peers' libraries that it starts
+/// with.
 double peak_megabytes();
 
 struct PeerRun {

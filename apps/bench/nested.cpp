@@ -185,7 +185,7 @@ void run_nested(const Arguments& arguments) {
     const int dimension = subject.initial.dimension();
     fmt::print(
         "Rates are millions of leaves gained or lost in a second, on one thread: the best "
-        "of {} runs, unless the first is named. Memory is the peak of the whole process.\n\n"
+        "of {} runs, unless the first is named. Memory is the peak of the process.\n\n"
         "| Leaves | Refine uniformly | First run | Derefine, bounded | Derefine, thesis, one run | "
         "Leaves left | Bytes per leaf | Refine one leaf, µs |\n"
         "|---|---|---|---|---|---|---|---|\n",

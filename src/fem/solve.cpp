@@ -73,7 +73,13 @@ private:
         hierarchy_.refine_uniformly(refinements);
         const std::size_t components = equations_.components();
         set_u({unknown_name, components, Vector(hierarchy_.node_count() * components)});
+        update_mesh();
+    }
+
+    void update_mesh() {
+        mesh_ = {}; // The old mesh goes first, so that two are never held.
         mesh_ = hierarchy_.mesh();
+        mesh_.point_fields.clear();
     }
 
     /// Coupled fields are further components of it until the end.
@@ -228,7 +234,7 @@ private:
 
     bool refine(const Vector& indicators) {
         const bool whole = refine_by_indicators(hierarchy_, indicators, adapt_);
-        mesh_ = hierarchy_.mesh();
+        update_mesh();
         return whole;
     }
 
@@ -237,7 +243,7 @@ private:
         if (hierarchy_.node_count() > budget)
             return false;
         hierarchy_.refine_uniformly();
-        mesh_ = hierarchy_.mesh();
+        update_mesh();
         return true;
     }
 
@@ -257,7 +263,7 @@ private:
         else
             hierarchy_.derefine(u(), options);
         solution_.derefinement_seconds += seconds_since(start);
-        mesh_ = hierarchy_.mesh();
+        update_mesh();
         if (problem_.time && time_ > 0)
             restore_fixed_values();
     }
@@ -323,7 +329,7 @@ private:
     Equations equations_;
     Adaptivity adapt_;
     Hierarchy hierarchy_;
-    /// The hierarchy's finest mesh. Its fields are out of date.
+    /// The hierarchy's finest mesh. The point fields stay with the hierarchy.
     Mesh mesh_;
     double time_ = 0;
     int cycles_ = 0;

@@ -13,9 +13,9 @@ void raise_error(const char* type, std::string_view message) {
     PyErr_SetObject(py::module_::import("trinest").attr(type).ptr(), from_message(message).ptr());
 }
 
-void translate_error(std::exception_ptr thrown) { // NOLINT(performance-unnecessary-value-param)
+void translate_error(std::exception_ptr thrown) {
     try {
-        std::rethrow_exception(thrown);
+        std::rethrow_exception(std::move(thrown));
     } catch (const InputError& error) {
         raise_error("InputError", error.what());
     } catch (const IoError& error) {
