@@ -25,11 +25,6 @@ std::string in_decibels(double ratio) {
 
 } // namespace
 
-std::string grouped(std::uint64_t count) {
-    return count < 1000 ? std::to_string(count)
-                        : fmt::format("{},{:03}", grouped(count / 1000), count % 1000);
-}
-
 std::string labelled(std::string_view label, std::string_view value) {
     return fmt::format("  {:<15}{}\n", label, value);
 }

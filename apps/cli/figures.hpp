@@ -1,5 +1,6 @@
 #pragma once
 
+#include "io/text.hpp"
 #include "session.hpp"
 #include "trinest/codec/codec.hpp"
 
@@ -8,8 +9,7 @@
 // How the image commands word their results.
 namespace trinest::cli {
 
-/// With commas between the thousands.
-std::string grouped(std::uint64_t count);
+using io::grouped;
 
 /// One aligned line of a result.
 std::string labelled(std::string_view label, std::string_view value);

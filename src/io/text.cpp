@@ -1,5 +1,7 @@
 #include "io/text.hpp"
 
+#include <fmt/core.h>
+
 #include <bit>
 
 namespace trinest::io {
@@ -99,6 +101,25 @@ std::string escape_xml(std::string_view text) {
         text.remove_prefix(std::max<std::size_t>(length, 1));
     }
     return escaped;
+}
+
+std::string grouped(std::uint64_t count) {
+    return count < 1000 ? std::to_string(count)
+                        : fmt::format("{},{:03}", grouped(count / 1000), count % 1000);
+}
+
+std::string to_base64(std::string_view bytes) {
+    std::string text;
+    text.reserve((bytes.size() + 2) / 3 * 4);
+    for (std::size_t first = 0; first < bytes.size(); first += 3) {
+        const std::string_view group = bytes.substr(first, 3);
+        std::uint32_t bits = 0;
+        for (std::size_t i = 0; i < group.size(); ++i)
+            bits |= std::uint32_t{static_cast<unsigned char>(group[i])} << (16 - 8 * i);
+        for (std::size_t i = 0; i < 4; ++i)
+            text += i <= group.size() ? base64_digits[bits >> (18 - 6 * i) & 63] : '=';
+    }
+    return text;
 }
 
 } // namespace trinest::io

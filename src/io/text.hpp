@@ -17,4 +17,16 @@ std::string read_text(const std::filesystem::path& path,
 /// bytes that are not UTF-8 become U+FFFD.
 std::string escape_xml(std::string_view text);
 
+/// With commas between the thousands.
+std::string grouped(std::uint64_t count);
+
+inline constexpr std::string_view base64_digits =
+    "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
+
+std::string to_base64(std::string_view bytes);
+
+inline std::string png_data_url(std::string_view png) {
+    return "data:image/png;base64," + to_base64(png);
+}
+
 } // namespace trinest::io

@@ -84,9 +84,9 @@ TEST_CASE("inserted points leave every circumcircle empty") {
 
 TEST_CASE("a lattice of repeated, collinear and cocircular points is triangulated") {
     Triangulation mesh(Box{{0, 0}, {9, 9}});
-    std::vector<Vec2> points;
+    std::vector<Vec2> points(200);
     for (int i = 0; i < 200; ++i)
-        points.push_back({1.0 * (i % 10), std::floor(i % 100 / 10.0)});
+        points[i] = {1.0 * (i % 10), std::floor(i % 100 / 10.0)};
     const std::vector<Index> vertices = insert_points(mesh, points);
     CHECK(vertices[37] == vertices[137]);
     CHECK(test::count_faults(mesh) == 0);

@@ -18,8 +18,6 @@ inline constexpr int vtk_triangle_strip = 6;
 inline constexpr int vtk_poly_line = 4;
 inline constexpr int vtk_poly_vertex = 2;
 inline constexpr std::string_view vtk_tag_array = "tag";
-inline constexpr std::string_view base64_digits =
-    "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
 
 constexpr std::uint8_t vtk_simplex_type(std::size_t corners) {
     return corners == 2 ? 3 : corners == 3 ? 5 : 10;

@@ -1,6 +1,7 @@
 #include "io/mesh/formats.hpp"
 #include "io/mesh/scanner.hpp"
 #include "io/mesh/vtk_model.hpp"
+#include "io/text.hpp"
 #include "trinest/core/limits.hpp"
 
 #include <fmt/core.h>

@@ -13,19 +13,6 @@ std::string_view bytes_of(const std::vector<T>& values) {
     return {reinterpret_cast<const char*>(values.data()), values.size() * sizeof(T)};
 }
 
-void write_base64(std::string_view bytes, Sink& sink) {
-    for (std::size_t i = 0; i < bytes.size(); i += 3) {
-        const std::size_t taken = std::min<std::size_t>(3, bytes.size() - i);
-        unsigned bits = 0;
-        for (std::size_t k = 0; k < 3; ++k)
-            bits = bits << 8 | (k < taken ? static_cast<unsigned char>(bytes[i + k]) : 0U);
-        std::array<char, 4> group{};
-        for (std::size_t k = 0; k < 4; ++k)
-            group[k] = k <= taken ? base64_digits[bits >> (18 - 6 * k) & 63] : '=';
-        sink.binary(group);
-    }
-}
-
 /// A table of block sizes, then the blocks, each compressed on its own.
 void write_compressed(std::string_view bytes, Sink& sink) {
     constexpr std::size_t block_size = 1 << 18;
@@ -47,8 +34,7 @@ void write_compressed(std::string_view bytes, Sink& sink) {
         header.push_back(block.size());
         joined += block;
     }
-    write_base64(bytes_of(header), sink);
-    write_base64(joined, sink);
+    sink.print(to_base64(bytes_of(header)), to_base64(joined));
 }
 
 void write_vtu_array(std::string_view name, std::string_view type, std::size_t components,

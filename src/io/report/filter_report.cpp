@@ -1,5 +1,6 @@
 #include "trinest/io/filter_report.hpp"
 #include "io/report/preview.hpp"
+#include "io/text.hpp"
 #include "trinest/core/error.hpp"
 #include "trinest/grid/derefine.hpp"
 #include "trinest/image/metrics.hpp"
@@ -43,7 +44,7 @@ std::string filter_report(std::string_view name, const std::vector<FilterFrame>&
         meshes.pngs.push_back(preview.wireframe(nodes));
         changes.pngs.push_back(preview.error_map(frame.image, largest_change));
         node_counts.values.push_back(count);
-        node_cells.cells.push_back(report::grouped(nodes.mesh_point_count()));
+        node_cells.cells.push_back(io::grouped(nodes.mesh_point_count()));
         share_cells.cells.push_back(
             fmt::format("{:.1f}%", 100 * count / static_cast<double>(before.info().pixel_count())));
         if (reference) {

@@ -1,6 +1,7 @@
 #include "grid/node_values.hpp"
 #include "io/report/preview.hpp"
 #include "io/report/table_text.hpp"
+#include "io/text.hpp"
 #include "trinest/codec/stored_mesh.hpp"
 #include "trinest/core/error.hpp"
 #include "trinest/grid/render.hpp"
@@ -66,14 +67,14 @@ private:
         for (const TableRow& row : table_.rows) {
             const auto& published = row.published;
             const std::array<std::string, 9> cells{
-                grouped(row.nodes),
+                io::grouped(row.nodes),
                 fmt::format("{:.1f}%", 100 * static_cast<double>(row.nodes) / pixels),
-                grouped(row.bytes),
+                io::grouped(row.bytes),
                 fmt::format("{:.3f}", 8 * static_cast<double>(row.bytes) / pixels),
                 decibels(row.difference.snr_db),
                 decibels(row.difference.psnr_db),
                 fmt::format("{:g}", row.difference.max_error),
-                published && published->nodes ? grouped(*published->nodes) : "–",
+                published && published->nodes ? io::grouped(*published->nodes) : "–",
                 published ? decibels(published->snr_db) : "–"};
             for (std::size_t i = 0; i < all.size(); ++i)
                 all[i].cells.push_back(cells[i]);

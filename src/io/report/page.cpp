@@ -1,7 +1,6 @@
 #include "io/report/page.hpp"
 
 #include "io/report/assets.hpp"
-#include "io/report/data_url.hpp"
 #include "io/text.hpp"
 #include "trinest/core/version.hpp"
 
@@ -52,7 +51,7 @@ std::string panel_html(const Panel& panel, std::size_t initial_frame) {
         if (panel.pngs.size() > 1)
             html +=
                 fmt::format(R"( data-only="{}"{})", frame, frame == initial_frame ? "" : " hidden");
-        html += " src=\"" + png_data_url(panel.pngs[frame]) + "\">\n";
+        html += " src=\"" + io::png_data_url(panel.pngs[frame]) + "\">\n";
     }
     return html + "</div>" + legend_html(panel.legend) + "</figure>\n";
 }

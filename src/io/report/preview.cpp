@@ -236,9 +236,4 @@ std::string describe(const ImageInfo& info) {
                        to_string(info.type));
 }
 
-std::string grouped(std::size_t number) {
-    return number < 1000 ? std::to_string(number)
-                         : fmt::format("{},{:03}", grouped(number / 1000), number % 1000);
-}
-
 } // namespace trinest::report

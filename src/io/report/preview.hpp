@@ -43,7 +43,4 @@ std::vector<Swatch> error_legend(std::string_view limit);
 /// The size, channels and sample type, in words.
 std::string describe(const ImageInfo& info);
 
-/// A whole number with its thousands separated.
-std::string grouped(std::size_t number);
-
 } // namespace trinest::report

@@ -1,8 +1,8 @@
 #include "trinest/io/wireframe.hpp"
 
-#include "io/report/data_url.hpp"
 #include "io/report/preview.hpp"
 #include "io/report/stroke.hpp"
+#include "io/text.hpp"
 #include "trinest/core/error.hpp"
 #include "trinest/mesh/topology.hpp"
 
@@ -86,7 +86,7 @@ std::string wireframe_svg(const Mesh& mesh, const Image& image, const WireframeO
         svg += fmt::format(
             R"(<image x="-0.5" y="-0.5" width="{}" height="{}" preserveAspectRatio="none" )"
             R"(href="{}"/>)",
-            style.columns, style.rows, report::png_data_url(preview.picture(image)));
+            style.columns, style.rows, io::png_data_url(preview.picture(image)));
     }
     svg += fmt::format(R"(<g fill="none" stroke="#{:02x}{:02x}{:02x}" stroke-width="{:.3g}">)",
                        style.colour[0], style.colour[1], style.colour[2], style.width / style.zoom);
