@@ -4,6 +4,7 @@
 
 #include <fmt/core.h>
 
+#include <array>
 #include <cmath>
 #include <limits>
 
@@ -13,9 +14,10 @@ namespace {
 
 using GoalKind = CompressionGoal::Kind;
 
-/// An error in a coarse node spreads over many pixels. Of the tapers tried on photographs, this
-/// gave the best PSNR for the bytes.
-constexpr std::uint8_t goal_taper = 24;
+/// An error in a coarse node spreads over many pixels, so it pays to keep those tighter: by much
+/// where few nodes stay, and not at all where most do.
+constexpr std::uint8_t middling_taper = 24;
+constexpr std::array<std::uint8_t, 2> steeper_tapers{44, 72};
 constexpr int most_tries = 24;
 
 struct SampleRange {
@@ -38,7 +40,7 @@ SampleRange range_of(const Image& image) {
 }
 
 /// Searches along the logarithm of the quantiser's step, in which both decibels and the logarithm
-/// of the size are nearly straight.
+/// of the size are nearly straight. It does so for a few tapers, and keeps the best of all tries.
 class GoalSearch {
 public:
     GoalSearch(const Image& image, CompressionGoal goal, const CompressOptions& options)
@@ -51,21 +53,23 @@ public:
     }
 
     Allowance run() {
-        // `good` meets the goal and `bad` does not. Neither end has been tried at first.
-        End good{wants_size() ? loosest_ : 0};
-        End bad{wants_size() ? 0 : loosest_};
-        double position = loosest_ * (is_float() ? 0.7 : 0.4);
-        for (int tries = 0; tries < most_tries; ++tries) {
-            const double margin = margin_at(position);
-            (margin >= 0 ? good : bad) = {position, margin};
-            if (progress_)
-                progress_("searching for the tolerance", 1 - 1.0 / (tries + 2));
-            const bool is_close = margin >= 0 && margin < (wants_size() ? 0.002 : 0.004);
-            if (is_close || std::abs(good.position - bad.position) < 0.003)
+        double position = search(middling_taper, loosest_ * (is_float() ? 0.7 : 0.4));
+        if (!best_)
+            return allowance_at(position, 0);
+        if (best_->cost == 0)
+            return best_->allowance;
+        for (const std::uint8_t taper : steeper_tapers) {
+            position = search(taper, position);
+            if (best_->allowance.taper != taper)
                 break;
-            position = next_position(good, bad, tries);
         }
-        return allowance_at(good.position);
+        if (best_->allowance.taper == middling_taper) {
+            const double tolerance = allowance_at(search(0, position), 0).finest;
+            // Palettes take only whole tolerances, so a drawing does best at one.
+            for (const double whole : {std::floor(tolerance), std::ceil(tolerance)})
+                margin_of({whole, whole, 0});
+        }
+        return best_->allowance;
     }
 
 private:
@@ -75,27 +79,60 @@ private:
         double margin = NAN;
     };
 
+    /// A try that met the goal.
+    struct Success {
+        Allowance allowance;
+        /// The bytes, or under a size goal the error.
+        double cost;
+    };
+
+    /// Returns the position that just meets the goal.
+    double search(std::uint8_t taper, double position) {
+        // `good` meets the goal and `bad` does not. Neither end has been tried at first.
+        End good{wants_size() ? loosest_ : 0};
+        End bad{wants_size() ? 0 : loosest_};
+        for (int tries = 0; tries < most_tries; ++tries) {
+            const double margin = margin_of(allowance_at(position, taper));
+            (margin >= 0 ? good : bad) = {position, margin};
+            const bool is_close = margin >= 0 && margin < (wants_size() ? 0.002 : 0.004);
+            if (is_close || std::abs(good.position - bad.position) < 0.003)
+                break;
+            position = next_position(good, bad, tries);
+        }
+        return good.position;
+    }
+
     bool is_float() const { return image_.type() == SampleType::float32; }
     bool wants_size() const { return goal_.kind == GoalKind::size; }
 
-    Allowance allowance_at(double position) const {
+    Allowance allowance_at(double position, std::uint8_t taper) const {
         if (position >= loosest_) {
             const double everything = grain_ * std::exp2(loosest_);
             return {std::ceil(everything), std::ceil(everything), 0};
         }
         const double tolerance = grain_ * (std::exp2(position) - 1);
         if (is_float())
-            return {tolerance, tolerance, goal_taper};
+            return {tolerance, tolerance, taper};
         const double in_256ths = std::floor(tolerance * 256) / 256;
-        return {std::ceil(in_256ths), in_256ths, goal_taper};
+        return {std::ceil(in_256ths), in_256ths, taper};
+    }
+
+    /// Compresses the image once.
+    double margin_of(const Allowance& allowance) {
+        const CompressionReport report =
+            encode_in_memory(image_, allowance, options_, Measure::difference).report;
+        const double margin = margin_in(report);
+        const double cost =
+            wants_size() ? report.difference.rmse : static_cast<double>(report.bytes);
+        if (margin >= 0 && (!best_ || cost < best_->cost))
+            best_ = {allowance, cost};
+        if (progress_)
+            progress_("searching for the tolerance", 1 - std::pow(0.9, ++tries_));
+        return margin;
     }
 
     /// How far the goal is exceeded, in about the octaves of the step that would use it up.
-    double margin_at(double position) const {
-        const CompressionReport report =
-            encode_in_memory(image_, allowance_at(position), options_,
-                             wants_size() ? Measure::nothing : Measure::difference)
-                .report;
+    double margin_in(const CompressionReport& report) const {
         if (wants_size())
             return std::log2(goal_.value / static_cast<double>(report.bytes));
         if (report.difference.max_error == 0)
@@ -127,6 +164,8 @@ private:
     const Progress& progress_;
     double grain_ = 0;
     double loosest_ = 0;
+    int tries_ = 0;
+    std::optional<Success> best_;
 };
 
 Allowance allowance_for(const Image& image, CompressionGoal goal, const CompressOptions& options) {

@@ -48,12 +48,20 @@ TEST_CASE("an SNR is met closely, and the reported bound holds") {
 }
 
 TEST_CASE("a PSNR is met in no more bytes than a plain tolerance takes") {
-    const Image image = photograph_as(SampleType::uint8, 1);
-    const Compressed plain = compress_to_goal(image, {.value = 9});
-    const Compressed aimed =
-        compress_to_goal(image, {Goal::Kind::psnr, plain.report.difference.psnr_db});
-    CHECK(aimed.report.difference.psnr_db >= plain.report.difference.psnr_db);
-    CHECK(aimed.bytes.size() <= plain.bytes.size());
+    const Image photograph = photograph_as(SampleType::uint8, 1);
+    const Image drawing = test::repainted(photograph, [](int x, int y, double) {
+        return (x / 7 * 3 + y / 11 * 5) % 4 * 60 + (x * y % 13 == 0 ? x % 9 : 0);
+    });
+    const auto [epsilon, share] = GENERATE(table<double, double>({{1, 1}, {3, 1}, {20, 0.95}}));
+    const auto bytes_over_plain = [epsilon = epsilon](const Image& image) {
+        const Compressed plain = compress_to_goal(image, {.value = epsilon});
+        const Compressed aimed =
+            compress_to_goal(image, {Goal::Kind::psnr, plain.report.difference.psnr_db});
+        CHECK(aimed.report.difference.psnr_db >= plain.report.difference.psnr_db);
+        return static_cast<double>(aimed.bytes.size()) / static_cast<double>(plain.bytes.size());
+    };
+    CHECK(bytes_over_plain(photograph) <= share);
+    CHECK(bytes_over_plain(drawing) <= 1);
 }
 
 TEST_CASE("a size is met closely") {
