@@ -7,6 +7,7 @@
 #include "trinest/io/image_file.hpp"
 
 #include <fmt/core.h>
+#include <hwy/targets.h>
 
 #include <cmath>
 #include <memory>
@@ -19,6 +20,8 @@ struct Contender {
     std::string name;
     std::function<BoundedCodec(const Image&, int epsilon)> set_up;
     int threads = 1;
+    /// Highway's instruction sets that it may not use.
+    std::int64_t disabled_targets = 0;
 };
 
 Contender trinest_with(std::string name, const CompressOptions& options, int threads = 1) {
@@ -29,6 +32,12 @@ Contender trinest_with(std::string name, const CompressOptions& options, int thr
                 [decoded] { return *decoded; }};
     };
     return {std::move(name), set_up, threads};
+}
+
+Contender without_avx512(Contender contender) {
+    contender.name += ", without AVX-512";
+    contender.disabled_targets = HWY_AVX2 - 1;
+    return contender;
 }
 
 struct Totals {
@@ -55,6 +64,7 @@ std::vector<double> measure_image(const Image& image, int epsilon, int runs,
             if (!codecs[k].encode)
                 continue;
             const ThreadLimit limit(contenders[k].threads);
+            hwy::DisableTargets(contenders[k].disabled_targets);
             auto& [encoding, decoding] = seconds[k];
             encoding = std::min(encoding, best_seconds(runs, [&streams, &codecs, k] {
                                     streams[k] = codecs[k].encode();
@@ -178,8 +188,10 @@ const Registration
                        {{"JPEG-LS", jpeg_ls},
                         trinest_with("default", {}),
                         trinest_with("default, two threads", {}, 2),
+                        without_avx512(trinest_with("default", {})),
                         trinest_with("fast", fast_effort),
                         trinest_with("fast, two threads", fast_effort, 2),
+                        without_avx512(trinest_with("fast", fast_effort)),
                         {"LERC", lerc}},
                        3, {});
     });

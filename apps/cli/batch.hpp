@@ -26,7 +26,6 @@ public:
     Batch(Session& session, const std::vector<std::string>& arguments,
           std::optional<std::string> output, const std::function<bool(const Path&)>& takes);
 
-    bool is_single() const { return is_single_; }
     const std::vector<Path>& inputs() const { return inputs_; }
 
     /// Reserves the output for an input. A name that the user did not give ends in `extension`,

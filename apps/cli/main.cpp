@@ -2,6 +2,7 @@
 #include "manual.hpp"
 
 #include "io/file.hpp"
+#include "io/spelling.hpp"
 #include "trinest/core/threads.hpp"
 #include "trinest/core/version.hpp"
 
@@ -61,6 +62,15 @@ void declare_printout(CLI::App& program, const std::string& name,
     program.add_flag_callback(name, print, help);
 }
 
+void check_command_name(std::string_view word) {
+    std::vector<std::string_view> names;
+    for (const RegisteredCommand& entry : registered_commands())
+        names.emplace_back(entry.help.name);
+    if (std::ranges::find(names, word) == names.end())
+        throw UsageError(
+            fmt::format("'{}' is not a command; {}", word, io::advice_for(word, names)));
+}
+
 int run_command(Command& command, const CommonOptions& common) {
     if (common.threads < 0)
         throw UsageError("--threads cannot be negative");
@@ -96,6 +106,8 @@ int run_program(int argc, char** argv) {
     for (const RegisteredCommand& entry : commands)
         declare_command(program, entry, common);
 
+    if (argc > 1 && argv[1][0] != '-')
+        check_command_name(argv[1]);
     try {
         program.parse(argc, argv);
     } catch (const CLI::Success& help_or_version) {

@@ -16,9 +16,10 @@ T parse_value(const std::string& word, const std::string& names) {
     if constexpr (std::is_same_v<T, std::string>) {
         return word;
     } else {
-        const char* end = word.data() + word.size();
+        const std::string digits = CLI::detail::trim_copy(word);
+        const char* end = digits.data() + digits.size();
         T value{};
-        const auto parsed = std::from_chars(word.data() + word.starts_with('+'), end, value);
+        const auto parsed = std::from_chars(digits.data() + digits.starts_with('+'), end, value);
         if (parsed.ec == std::errc::result_out_of_range)
             throw UsageError(fmt::format("{}: {} is out of range", names, word));
         if (parsed.ec != std::errc{} || parsed.ptr != end)

@@ -27,6 +27,7 @@ public:
     int whole(int least = 0, int greatest = 2'000'000'000) const;
     bool flag() const;
     const std::string& text() const;
+    const std::string& file_name() const;
     /// The items of a list, or else this one value.
     List items() const;
 

@@ -152,6 +152,17 @@ TEST_CASE("bad usage has status 2") {
     CHECK(std::count(outcome.err.begin(), outcome.err.end(), '\n') == 1);
 }
 
+TEST_CASE("a mistyped command gets the nearest one") {
+    CHECK_THAT(run_trinest({"compres", "a.png"}).err, Catch::Contains("did you mean 'compress'?"));
+}
+
+TEST_CASE("a list of numbers may have spaces") {
+    const auto rows_for = [](const std::string& epsilons) {
+        return run_trinest({"table", text_picture, "--csv", "--epsilons", epsilons}).out;
+    };
+    CHECK_THAT(rows_for("5, 10 "), Catch::Contains("\n10,") && Catch::Equals(rows_for("5,10")));
+}
+
 TEST_CASE("an interrupt leaves no half file") {
     const test::TempDir inputs;
     const test::TempDir outputs;

@@ -122,6 +122,13 @@ TEST_CASE("mistakes get their line and their cause") {
     CHECK_FALSE(std::filesystem::exists(folder / "u.vtu"));
 }
 
+TEST_CASE("a mesh that is not a file name is refused with its line") {
+    const std::string mesh = GENERATE("mesh = ''\n", "mesh = 3\n");
+    const test::TempDir folder;
+    CHECK_THROWS_WITH(read_problem(folder.write("problem.toml", mesh + diffusion)),
+                      Catch::Contains("line 1: mesh: must"));
+}
+
 TEST_CASE("a file saved on Windows gives the same problem") {
     const test::TempDir folder;
     std::string saved = "\xff\xfe";

@@ -52,7 +52,9 @@ ProblemFile read_geometry(const TomlValue& root, const std::filesystem::path& pa
     if (domain != nullptr && root.find("mesh") != nullptr)
         domain->fail("give a mesh or a domain, not both");
     const TomlValue& name = domain != nullptr ? *domain : root["mesh"];
-    ProblemFile file{{}, {path, path.parent_path() / name.text()}};
+    // Not in one initialiser: GCC 12.2 destroys a nested aggregate twice if a later part throws.
+    ProblemFile file;
+    file.sources = {path, path.parent_path() / name.file_name()};
     try {
         file.problem.mesh = domain != nullptr
                                 ? mesh_of_domain(file.sources[1], notice)

@@ -171,7 +171,7 @@ public:
 
 private:
     std::filesystem::path input(const TomlValue& name) {
-        return case_.inputs.emplace_back(folder_ / name.text());
+        return case_.inputs.emplace_back(folder_ / name.file_name());
     }
 
     Notice notices() {
