@@ -6,3 +6,5 @@ add_executable(trinest-bench)
 trinest_sources(trinest-bench ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(trinest-bench PRIVATE trinest trinest_private charls ${LERC_LIBRARY}
                       opencv_core opencv_imgproc opencv_imgcodecs opencv_photo)
+target_compile_definitions(trinest-bench PRIVATE TRINEST_PROGRAM="$<TARGET_FILE:trinest_cli>")
+add_dependencies(trinest-bench trinest_cli)

@@ -10,19 +10,6 @@
 namespace trinest::bench {
 namespace {
 
-/// Mirrored copies, so that the detail is a photograph's and there are no seams.
-Image mirrored_to(const Image& tile, int width, int height) {
-    const auto fold = [](int i, int size) {
-        return i / size % 2 == 0 ? i % size : size - 1 - i % size;
-    };
-    Image image({width, height, tile.channels(), tile.type()});
-    for (int y = 0; y < height; ++y)
-        for (int x = 0; x < width; ++x)
-            for (int c = 0; c < tile.channels(); ++c)
-                image.set(x, y, c, tile.at(fold(x, tile.width()), fold(y, tile.height()), c));
-    return image;
-}
-
 void time_grid(const Arguments& arguments) {
     if (arguments.size() != 1)
         throw InputError("give one image");

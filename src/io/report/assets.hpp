@@ -63,7 +63,7 @@ dd { margin: 0; font-size: 19px; font-weight: 600; }
 .zoomed img { transform: scale(4); }
 .hint { margin: -6px 2px 14px; font-size: 13px; }
 .legend { margin-top: 8px; display: flex; font-size: 11px; text-align: right; }
-.legend span { flex: 1; border-top: 8px solid; }
+.legend span { flex: 1; border-top: 8px solid; white-space: nowrap; }
 
 svg { display: block; width: 100%; height: auto; }
 svg text { fill: var(--faint); font-size: 12px; }

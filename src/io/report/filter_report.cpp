@@ -26,11 +26,13 @@ std::string filter_report(std::string_view name, const std::vector<FilterFrame>&
         .initial_frame = frames.size() - 1,
         .notes = preview.notes()};
     page.notes.push_back(fmt::format(
-        "Time is in square pixels. Each mesh is the image at that time, derefined at ε = {:.4g}.",
-        epsilon));
+        "Time is in square pixels. Each mesh is the image at that time, derefined at ε = {:.4g}. "
+        "The largest change of a sample, m, is {:g}.",
+        epsilon, largest_change));
     report::Panel after{"After"};
     report::Panel meshes{"Mesh", {}, false};
-    report::Panel changes{"Change", {}, true, report::error_legend("max")};
+    report::Panel changes{"Change", {}, true, report::error_legend("m")};
+    changes.legend.pop_back(); // No change is past the largest.
     report::Column node_cells{"Nodes"};
     report::Column share_cells{"Of the pixels"};
     report::Column psnr_cells{"PSNR against the reference"};
