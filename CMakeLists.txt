@@ -18,7 +18,7 @@ set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 
-# Fused multiply-adds round differently, and results must not depend on the processor.
+# The compiler must fuse no multiply-add by itself, or results would depend on the processor.
 add_compile_options(-Wall -Wextra -Wconversion -Wshadow -ffp-contract=off -fno-math-errno
                     -fno-semantic-interposition $<$<CXX_COMPILER_ID:Clang>:-Wno-sign-conversion>
                     $<$<BOOL:${TRINEST_WERROR}>:-Werror>)

@@ -6,7 +6,7 @@
 namespace trinest::codec {
 
 /// The steps of coding a row, in their order, for one instruction set. Every set gives the same
-/// bits: lanes never mix, and only operations that IEEE 754 rounds exactly are used, unfused.
+/// bits: lanes never mix, and only operations that IEEE 754 rounds exactly are used.
 template <class Real>
 struct Kernels {
     /// Fills `linear` and `linear_value` from the level above. A row of centres begins in a cell

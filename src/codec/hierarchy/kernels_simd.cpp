@@ -1,3 +1,4 @@
+#include "codec/hierarchy/fused.hpp"
 #include "codec/hierarchy/kernels.hpp"
 
 // Highway includes this file again for each instruction set. The row buffers are sized for vectors

@@ -5,6 +5,23 @@ HWY_INLINE Floats all(float value) {
     return hn::Set(floats, value);
 }
 
+/// a·b + c, rounded once. Without the instruction Highway would round twice.
+#if HWY_NATIVE_FMA
+HWY_INLINE Floats fused(Floats a, Floats b, Floats c) {
+    return hn::MulAdd(a, b, c);
+}
+#else
+HWY_NOINLINE Floats fused(Floats a, Floats b, Floats c) {
+    HWY_ALIGN float x[lanes], y[lanes], sums[lanes];
+    hn::Store(a, floats, x);
+    hn::Store(b, floats, y);
+    hn::Store(c, floats, sums);
+    for (int lane = 0; lane < lanes; ++lane)
+        sums[lane] = fused_in_doubles(x[lane], y[lane], sums[lane]);
+    return hn::Load(floats, sums);
+}
+#endif
+
 /// One quantity of a vector of neighbouring nodes, and of their taps.
 struct Around {
     const float* nodes;
@@ -45,7 +62,7 @@ HWY_INLINE const float* hidden_layer(const Floats* inputs, const float* weights,
         for (int i = 1; i < Inputs; ++i) {
             TRINEST_UNROLL
             for (int k = 0; k < together; ++k)
-                sums[k] += inputs[i] * all(weights[i * Width + first + k]);
+                sums[k] = fused(inputs[i], all(weights[i * Width + first + k]), sums[k]);
         }
         TRINEST_UNROLL
         for (int k = 0; k < together; ++k)
@@ -60,7 +77,7 @@ HWY_INLINE Floats weighted_sum(const Floats* units, const float* weights) {
     Floats sums[2] = {units[0] * all(weights[0]), units[1] * all(weights[1])};
     TRINEST_UNROLL
     for (int i = 2; i < Count; ++i)
-        sums[i % 2] += units[i] * all(weights[i]);
+        sums[i % 2] = fused(units[i], all(weights[i]), sums[i % 2]);
     return sums[0] + sums[1];
 }
 

@@ -39,14 +39,27 @@ def mean(x):
     return ((x[0] + x[1]) + (x[2] + x[3])) * F(0.25)
 
 
+def fused(a, b, c):
+    """The product is exact in doubles. Making an inexact sum odd lets it be rounded again."""
+    product = np.multiply(a, b, dtype=float)
+    total = product + c
+    part = total - product
+    lost = (product - (total - part)) + (c - part)
+    is_even = total.view(np.int64) % 2 == 0
+    return np.where((lost != 0) & is_even,
+                    np.nextafter(total, np.copysign(np.inf, lost)), total).astype(F)
+
+
+def dot(x, w):
+    return reduce(lambda total, pair: fused(*pair, total), zip(x, w), F(0))
+
+
 def weighted(x, w):
-    terms = [a * b for a, b in zip(x, w)]
-    return reduce(np.add, terms[0::2], F(0)) + reduce(np.add, terms[1::2], F(0))
+    return dot(x[0::2], w[0::2]) + dot(x[1::2], w[1::2])
 
 
 def layer(x, w):
-    rows = w.reshape(len(x), -1) if len(w) else []
-    return list(np.maximum(reduce(np.add, map(np.outer, rows, x)), F(0))) if len(w) else []
+    return list(np.maximum(dot(x, w.reshape(len(x), -1, 1)), F(0))) if len(w) else []
 
 
 def at_taps(level, kind, i, j, finished):
