@@ -32,7 +32,7 @@ std::map<std::string, unsigned long> released_files() {
 
 TEST_CASE("every released file decodes to the samples it always has") {
     const auto files = released_files();
-    REQUIRE(files.size() >= 19);
+    REQUIRE(files.size() >= 20);
     for (const auto& file : files) {
         INFO(file.first);
         CHECK(checksum_of(decompress(read_tnz(file.first))) == file.second);
@@ -45,7 +45,7 @@ TEST_CASE("the released files use every method") {
         const codec::Bytes bytes = read_tnz(file.first);
         methods.insert(codec::Container(codec::source_of(bytes)).read_block(0)[0]);
     }
-    CHECK(methods == std::set{0, 1, 2, 3});
+    CHECK(methods == std::set{0, 1, 2, 3, 4});
 }
 
 TEST_CASE("a decoder written from the manual gets the same samples", "[slow]") {

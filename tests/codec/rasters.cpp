@@ -115,6 +115,10 @@ std::vector<NamedRaster> format_variants() {
          raster({.width = 9, .height = 7, .type = SampleType::uint16, .max_value = 1000},
                 Texture::noise),
          0},
+        {"flat",
+         repainted(raster({.width = 300, .height = 66, .channels = 3}, Texture::smooth),
+                   [](int x, int, double old) { return x < 270 ? 200 : old; }),
+         5},
         {"column", raster({.width = 1, .height = 400}, Texture::smooth), 4},
     };
 }

@@ -59,6 +59,20 @@ TEST_CASE("tiles that were coded in different ways still join") {
         6);
 }
 
+TEST_CASE("tiles of one colour join their neighbours without further nodes") {
+    const auto type = GENERATE(SampleType::uint8, SampleType::int16);
+    const bool flat_first = GENERATE(true, false);
+    const Image image = test::repainted(
+        test::raster({.width = 300, .height = 270, .type = type}, test::Texture::smooth),
+        [&](int x, int y, double old) {
+            return (flat_first ? x <= 256 && y <= 256 : x >= 256 || y >= 256) ? 77 : old;
+        });
+    const CompressOptions fast{.effort = Effort::fast};
+    check_mesh_is_image(image, 9, fast);
+    const Compressed result = compress_to_goal(image, {.value = 9}, fast);
+    CHECK(stored_mesh(result.bytes).points.size() == result.report.nodes);
+}
+
 TEST_CASE("the stored mesh leaves missing samples out and is coarse away from them") {
     const auto is_lake = [](int x, int y) { return std::hypot(x - 500, y - 30) < 25; };
     const Image image = test::repainted(

@@ -1,6 +1,7 @@
 #include "codec/blocks/block.hpp"
 
 #include "codec/bits.hpp"
+#include "codec/blocks/flat_block.hpp"
 #include "codec/blocks/marks.hpp"
 #include "codec/blocks/mesh_block.hpp"
 #include "codec/blocks/palette_block.hpp"
@@ -81,6 +82,14 @@ Bytes best_alternative(const BlockSettings& settings, const Allowance& allowance
 
 Bytes encode_block(const BlockSettings& settings, const Allowance& allowance,
                    const SourceWindow& source, const BlockOutput* output) {
+    const auto chosen = [&](Bytes bytes) {
+        if (output != nullptr)
+            decode_block(settings, bytes, *output);
+        return bytes;
+    };
+    if (Bytes flat = encode_flat_block(source); !flat.empty())
+        return chosen(std::move(flat));
+
     Marks marks(settings.tile);
     const MeshBlockOutput mesh_output{output, &marks};
     Bytes mesh = encode_mesh_block(settings, allowance, source, std::nullopt,
@@ -98,14 +107,11 @@ Bytes encode_block(const BlockSettings& settings, const Allowance& allowance,
         best_size > 1 + stored_size(source.info, settings.tile, source.channels.size()))
         other = encode_stored(source);
 
-    if (other.empty()) {
-        if (output != nullptr && output->nodes != nullptr)
-            marks.add_to(*output->nodes);
-        return mesh;
-    }
-    if (output != nullptr)
-        decode_block(settings, other, *output);
-    return other;
+    if (!other.empty())
+        return chosen(std::move(other));
+    if (output != nullptr && output->nodes != nullptr)
+        marks.add_to(*output->nodes);
+    return mesh;
 }
 
 bool decode_block(const BlockSettings& settings, ByteView bytes, const BlockOutput& output) {
@@ -129,6 +135,8 @@ bool decode_block(const BlockSettings& settings, ByteView bytes, const BlockOutp
     case Method::stored:
         deliver_keys(tile, decode_stored(tile, output.samples, in), 1 << output.level, output);
         return false;
+    case Method::flat:
+        return decode_flat_block(settings, in, output);
     }
     throw_damaged("a tile is coded by an unknown method");
 }

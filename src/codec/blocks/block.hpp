@@ -21,6 +21,8 @@ enum class Method : std::uint8_t {
     labels = 2,
     /// The samples as they are.
     stored = 3,
+    /// One colour.
+    flat = 4,
 };
 
 struct BlockSettings {

@@ -78,7 +78,7 @@ using TargetWindow = Window<std::byte>;
 
 /// Every `spacing`-th sample each way. Throws InputError for one above the image's `max_value`.
 KeyPlanes load_keys(const SourceWindow& window, int spacing = 1);
-/// Takes every `spacing`-th key each way.
+/// Takes every `spacing`-th key each way, so with 0 the first one everywhere.
 void store_keys(const KeyPlanes& keys, const TargetWindow& window, int spacing = 1);
 
 /// The short way for 8-bit samples, whose keys are their values.

@@ -104,6 +104,13 @@ def stored_block(source, header, tile, channels):
     return np.reshape([bits.take(header.highest.bit_length()) for _ in np.ndindex(shape)], shape)
 
 
+def flat_block(source, header, tile, channels):
+    return [source.varint() for _ in range(channels)]
+
+
+METHODS = [hierarchy_block, rank_block, label_block, stored_block, flat_block]
+
+
 def checked_chunk(source, start, seed):
     chunk = source.chunk()
     checksum = zlib.crc32(source.data[start:source.position], seed)
@@ -119,7 +126,7 @@ def decode(data):
     blocks = [(tile, group) for tile in header.tiles() for group in header.groups()]
     for number, (tile, group) in enumerate(blocks):
         block = checked_chunk(source, source.position, number + 1)
-        method = [hierarchy_block, rank_block, label_block, stored_block][block.take(1)[0]]
+        method = METHODS[block.take(1)[0]]
         for channel, plane in zip(group, method(block, header, tile, len(group))):
             keys[tile.y:tile.y + tile.height, tile.x:tile.x + tile.width, channel] = plane
     assert not source.rest()
