@@ -3,6 +3,16 @@
 #include <cstring>
 
 namespace trinest::codec {
+namespace {
+
+template <class T>
+void copy_strided(const T* from, std::ptrdiff_t from_stride, T* to, std::ptrdiff_t to_stride,
+                  int count) {
+    for (int i = 0; i < count; ++i)
+        to[i * to_stride] = from[i * from_stride];
+}
+
+} // namespace
 
 TargetWindow tile_buffer(const ImageInfo& info, const ChannelGroup& channels, int width,
                          int height) {
@@ -21,8 +31,7 @@ void copy_pixels(const TargetWindow& from, int x, int y, int spacing, const Targ
                 const T* source = from.row<T>(c, y + j * spacing) + x * channels;
                 T* target = to.row<T>(c, j);
                 if (!whole_rows)
-                    for (std::ptrdiff_t i = 0; i < to.width; ++i)
-                        target[i * channels] = source[i * spacing * channels];
+                    copy_strided(source, spacing * channels, target, channels, to.width);
                 else if (to.channels[c] == 0)
                     std::memcpy(target, source, sizeof(T) * channels * to.width);
             }

@@ -1,5 +1,7 @@
 #include "filter/plane.hpp"
 
+#include "fem/large_vectors.hpp"
+
 #include <algorithm>
 
 namespace trinest::filter {
@@ -30,6 +32,7 @@ std::vector<float> storage_for(std::size_t size) {
 Plane::Plane(int width, int height) : width_(width), height_(height) {
     const std::size_t size = stride() * (height + 2 * margin);
     values_ = storage_for(size);
+    fem::reserve_large(values_, size);
     values_.assign(size, 0);
 }
 
