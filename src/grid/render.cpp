@@ -82,7 +82,9 @@ Difference measure_grid(const Image& image, const DerefinedGrid& grid) {
         total.add(row);
     if (total.noise == 0)
         return {HUGE_VAL, HUGE_VAL};
-    const auto [least, greatest] = grid::value_range(image, image.channels());
+    const auto [least, greatest] = image.type() == SampleType::float32
+                                       ? grid::value_range(image, image.channels())
+                                       : std::pair{0.0, 0.0};
     const double peak = image::peak_of(image.info(), least, greatest);
     const double mean_square = total.noise / total.count;
     return {10 * std::log10(total.signal / total.noise), 10 * std::log10(peak * peak / mean_square),

@@ -1,6 +1,8 @@
 #include "io/file.hpp"
 #include "io_image/pictures.hpp"
 
+#include <zlib.h>
+
 namespace trinest::test {
 namespace {
 
@@ -47,6 +49,29 @@ TEST_CASE("every kind of image survives the format that is suggested for it") {
     CHECK(
         std::tie(copy.info().type, copy.info().max_value, copy.info().bands, copy.info().nodata) ==
         std::tie(info.type, info.max_value, info.bands, info.nodata));
+}
+
+TEST_CASE("a PNG file that is written in many strips is one sound stream") {
+    const ImageInfo info = GENERATE(
+        values<ImageInfo>({{900, 800, 3, SampleType::uint16}, {70'000, 3, 2}, {1, 70'000}}));
+    const TempDir folder;
+    const Image image = random_image(info);
+    write_image(folder / "a.png", image);
+    CHECK(std::ranges::equal(read_image(folder / "a.png").bytes(), image.bytes()));
+
+    // libpng forgives a wrong checksum at the end of the stream, and zlib does not.
+    const std::string file = io::read_file(folder / "a.png");
+    std::vector<Bytef> stream;
+    for (std::size_t at = 8, size = 0; at < file.size(); at += size + 12) {
+        const auto* chunk = reinterpret_cast<const Bytef*>(&file[at]);
+        size = chunk[1] << 16 | chunk[2] << 8 | chunk[3];
+        if (file.compare(at + 4, 4, "IDAT") == 0)
+            stream.insert(stream.end(), chunk + 8, chunk + 8 + size);
+    }
+    std::vector<Bytef> rows(image.bytes().size() + info.height);
+    uLongf size = rows.size();
+    CHECK(uncompress(rows.data(), &size, stream.data(), stream.size()) == Z_OK);
+    CHECK(size == rows.size());
 }
 
 TEST_CASE("a PGM file gives the same samples however it was typed") {

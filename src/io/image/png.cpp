@@ -1,5 +1,6 @@
 #include "image/metadata_keys.hpp"
 #include "io/image/formats.hpp"
+#include "io/image/png_deflater.hpp"
 #include "trinest/core/limits.hpp"
 
 #include <png.h>
@@ -160,16 +161,16 @@ public:
         png_set_swap(png);
     }
 
-    /// On photographs this is as small as the default, and several times as fast.
-    void favour_speed() {
-        png_set_filter(png, 0, PNG_FILTER_PAETH);
-        png_set_compression_strategy(png, Z_RLE);
-    }
-
     void write_row(const std::byte* row) {
         png_write_row(png, reinterpret_cast<png_const_bytep>(row));
     }
     void write_end() { png_write_end(png, nullptr); }
+
+    /// In place of those two, for pixels that are compressed already.
+    void write_chunk(const char* name, std::string_view bytes) {
+        png_write_chunk(png, reinterpret_cast<png_const_bytep>(name),
+                        reinterpret_cast<png_const_bytep>(bytes.data()), bytes.size());
+    }
 
 private:
     void add_metadata(const Metadata& metadata) {
@@ -200,14 +201,27 @@ public:
         : RowWriter(path, info),
           encoder_(info, [this](std::string_view bytes) { file_.write(bytes); }) {
         if (png_depth(info) >= 8)
-            encoder_.favour_speed();
+            deflater_.emplace(
+                info, [this](std::string_view bytes) { encoder_.write_chunk("IDAT", bytes); });
     }
 
 private:
-    void write_row(int, std::span<const std::byte> row) override { encoder_.write_row(row.data()); }
-    void write_end() override { encoder_.write_end(); }
+    void write_row(int, std::span<const std::byte> row) override {
+        if (deflater_)
+            deflater_->add_row(row);
+        else
+            encoder_.write_row(row.data());
+    }
+
+    void write_end() override {
+        if (deflater_)
+            encoder_.write_chunk("IEND", {});
+        else
+            encoder_.write_end();
+    }
 
     PngEncoder encoder_;
+    std::optional<PngDeflater> deflater_;
 };
 
 } // namespace

@@ -17,6 +17,10 @@ std::string filter_report(std::string_view name, const std::vector<FilterFrame>&
         throw InputError("a report needs at least one frame");
     const Image& before = frames.front().image;
     const report::Preview preview(before, report::page_reduction(before.info(), frames.size()));
+    for (const FilterFrame& frame : frames)
+        if (frame.image.type() != before.type() || frame.image.width() != before.width() ||
+            frame.image.height() != before.height() || frame.image.channels() != before.channels())
+            throw InputError("the frames of a report must be of one size and type");
     const double largest_change = compare_images(before, frames.back().image).max_error;
 
     report::Page page{

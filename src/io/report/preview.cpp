@@ -57,10 +57,6 @@ grid::Node size_of(const Image& image) {
     return {image.width(), image.height()};
 }
 
-grid::NodeFunction samples_of(const Image& image) {
-    return grid::node_function(image, Rule::thesis);
-}
-
 bool shows_one_band(const ImageInfo& info) {
     return info.bands || info.channels > 4;
 }
@@ -87,7 +83,7 @@ void draw_mesh_edge(BitPlane& ink, grid::Node from, grid::Node to, int zoom) {
 BitPlane draw_mesh_edges(const NodeSet& nodes, const Image& image, int zoom) {
     const grid::Node last = grid::far_corner(nodes);
     BitPlane ink((last.x + 1) * zoom, (last.y + 1) * zoom);
-    const grid::NodeFunction sample = samples_of(image);
+    const grid::NodeFunction sample = grid::node_function(image, Rule::thesis);
     const bool has_gaps = grid::may_have_missing_samples(image.info());
     const auto draw = [&](const grid::Triangle& triangle) {
         if (has_gaps &&
@@ -137,15 +133,14 @@ Image Preview::shades(const Image& image) const {
     const int colours = colour_channels(info);
     const bool has_opacity = info.has_alpha() || grid::may_have_missing_samples(info);
     const double opaque = info.type == SampleType::float32 ? 1 : info.highest();
-    const grid::NodeFunction sample = samples_of(image);
     Image shown = blank(colours + (has_opacity ? 1 : 0));
-    const auto average = [&](int x, int y, grid::Node first, grid::Node end) {
+    const auto average = [&](const auto& samples, int x, int y, grid::Node first, grid::Node end) {
         bool any_valid = false;
         const auto mean = [&](int channel) {
             double sum = 0;
             int count = 0;
             for_each_pixel(first, end, [&](grid::Node pixel) {
-                const double value = sample(pixel, channel);
+                const double value = samples.at(pixel, channel);
                 sum += std::isnan(value) ? 0 : value;
                 count += std::isnan(value) ? 0 : 1;
             });
@@ -157,26 +152,30 @@ Image Preview::shades(const Image& image) const {
         if (has_opacity && any_valid)
             shown.set(x, y, colours, info.has_alpha() ? 255 * mean(colours) / opaque : 255);
     };
-    for_each_block(shown, size_of(image), reduction_, average);
+    grid::visit_node_values(image, Rule::thesis, [&](const auto& samples) {
+        for_each_block(shown, size_of(image), reduction_, std::bind_front(average, samples));
+    });
     return shown;
 }
 
 std::string Preview::error_map(const Image& image, double limit) const {
-    const grid::NodeFunction before = samples_of(original_);
-    const grid::NodeFunction after = samples_of(image);
     Image shown = blank(3);
-    const auto classify = [&](int x, int y, grid::Node first, grid::Node end) {
+    const auto classify = [&](const auto& before, const auto& after, int x, int y, grid::Node first,
+                              grid::Node end) {
         double largest = 0;
         for_each_pixel(first, end, [&](grid::Node pixel) {
             for (int channel = 0; channel < image.channels(); ++channel)
-                largest =
-                    std::max(largest, std::abs(after(pixel, channel) - before(pixel, channel)));
+                largest = std::max(largest,
+                                   std::abs(after.at(pixel, channel) - before.at(pixel, channel)));
         });
         int channel = 0;
         for (const int intensity : error_colours[error_class(largest, limit)])
             shown.set(x, y, channel++, intensity);
     };
-    for_each_block(shown, size_of(image), reduction_, classify);
+    grid::visit_node_values(image, Rule::thesis, [&]<class Values>(const Values& after) {
+        for_each_block(shown, size_of(image), reduction_,
+                       std::bind_front(classify, Values(original_, Rule::thesis), after));
+    });
     return encode_png(shown);
 }
 
