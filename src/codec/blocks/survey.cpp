@@ -60,6 +60,14 @@ std::optional<Key> find_background(const std::vector<Key>& sorted, const KeySpac
     return std::nullopt;
 }
 
+/// The black round a scan is flat, but says nothing of what it surrounds.
+std::optional<Key> black_of_scan(std::vector<Key> sorted) {
+    constexpr std::ptrdiff_t many_values = 100;
+    if (std::unique(sorted.begin(), sorted.end()) - sorted.begin() < many_values)
+        return std::nullopt;
+    return sorted.front();
+}
+
 } // namespace
 
 Survey survey_block(const SourceWindow& source, double epsilon) {
@@ -84,7 +92,8 @@ Survey survey_block(const SourceWindow& source, double epsilon) {
         shifted.first_pixel += source.info.channels * sample_size(source.info.type);
         --shifted.width;
         survey.has_flat_patches =
-            finds_flat_patches(keys, load_keys(shifted, spacing), space, survey.background, step);
+            finds_flat_patches(keys, load_keys(shifted, spacing), space,
+                               survey.background ? survey.background : black_of_scan(sorted), step);
     }
     return survey;
 }
