@@ -37,6 +37,22 @@ TEST_CASE("in the hill example, the wind is faster on the summit than at the foo
     CHECK(read_image(folder / "arrows.png").width() == 1000);
 }
 
+TEST_CASE("a real valley gets a sound mesh, and a raster of speed on its own map", "[slow]") {
+    const auto terrain = test::outside_data("terrain/vinschgau.tif");
+    if (!terrain)
+        return;
+    const test::TempDir folder;
+    folder.write("stations.csv", "x,y,speed,direction\n620000,5168000,5,W\n645000,5165000,6,WSW\n");
+    const std::string text = "[terrain]\nfile = '" + terrain->string() +
+                             "'\ntolerance = 107\n[stations]\nfile = 'stations.csv'\n";
+    const Mesh air =
+        run_wind(folder.write("case.toml", text), folder, {"--speed", folder / "speed.tif"});
+    CHECK(air.cells.size() == Approx(100'000).epsilon(0.05));
+    CHECK(find_defects(air, 1).empty());
+    CHECK(map_transform(read_image(folder / "speed.tif").metadata()).value().origin ==
+          std::array{598'375.0, 5'192'875.0});
+}
+
 TEST_CASE(
     "in the island example, smoke leaves its sources and no more is there than was released") {
     const test::TempDir folder;
