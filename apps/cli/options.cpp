@@ -115,6 +115,10 @@ Option Options::rule(Rule& rule) {
                   "bounded holds epsilon everywhere; thesis is the 1993 test, which does not");
 }
 
+Option Options::page(std::optional<int>& page) {
+    return add("--page", page, "Which page of a TIFF file, from 1");
+}
+
 Option Options::add_choice(const std::string& names, const std::vector<std::string>& words,
                            const std::string& initial, const std::string& help,
                            const std::function<void(std::size_t)>& choose) {

@@ -66,6 +66,7 @@ public:
 
     /// `--rule bounded|thesis`.
     Option rule(Rule& rule);
+    Option page(std::optional<int>& page);
 
 private:
     Option add_choice(const std::string& names, const std::vector<std::string>& words,

@@ -35,6 +35,20 @@ TEST_CASE("filter writes an image, a .tnz file, a mesh and a report") {
     CHECK(are_identical(filtered, read_raster(dir / "b.tnz")));
 }
 
+TEST_CASE("filter lays its mesh out as the mesh command does") {
+    const TempDir dir;
+    const std::string name = GENERATE("a.vtu", "a.ply");
+    const auto map = outside_data("terrain/vinschgau.tif");
+    for (const std::string input : {project_path("images/text.png"), map.value_or("")}) {
+        if (input.empty())
+            continue;
+        run_trinest({"filter", input, "--noise", "0", "-e", "40", "-o", dir / name});
+        const std::string filtered = io::read_file(dir / name);
+        run_trinest({"mesh", input, "-e", "40", "-o", dir / name});
+        CHECK((filtered == io::read_file(dir / name)));
+    }
+}
+
 TEST_CASE("inpaint fills no-data, and names a mask that does not fit") {
     const TempDir dir;
     write_image(dir / "holes.png",

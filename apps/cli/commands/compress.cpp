@@ -78,7 +78,7 @@ public:
                        "Trades time, in both directions, for bytes");
         options.flag("--denoise", denoise_,
                      "Filter first; the bound then refers to the filtered image");
-        options.add("--page", page_, "Which page of a TIFF file, from 1");
+        options.page(page_);
         options.add("--report", report_page_, "Also write a page of pictures and charts")
             .value_name("R.html");
     }

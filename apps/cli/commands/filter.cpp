@@ -53,7 +53,7 @@ public:
             .value_name("EPS");
         options.add("--nodata", nodata_, "The value of missing samples, which nothing crosses")
             .value_name("V");
-        options.add("--page", page_, "Which page of a TIFF file, from 1");
+        options.page(page_);
         options.add("--reference", reference_, "Measure before and after against this image")
             .value_name("CLEAN");
         options.add("--report", report_, "Also write a page of pictures and charts")

@@ -21,7 +21,7 @@ public:
         options.add("--mask", mask_, "Fill where this image is not black; else the missing samples")
             .value_name("MASK");
         options.add("--nodata", nodata_, "The value of missing samples").value_name("V");
-        options.add("--page", page_, "Which page of a TIFF file, from 1");
+        options.page(page_);
     }
 
     void run(Session& session) override {

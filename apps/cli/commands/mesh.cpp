@@ -1,6 +1,7 @@
 #include "command.hpp"
 #include "figures.hpp"
 #include "io/file.hpp"
+#include "raster_output.hpp"
 #include "trinest/codec/stored_mesh.hpp"
 #include "trinest/grid/extract.hpp"
 #include "trinest/grid/render.hpp"
@@ -48,15 +49,18 @@ public:
                      "Keep every border pixel, so that tiles which share one meet without cracks");
         options.flag("--terrain-rgb", terrain_rgb_, "Read the colours as heights in metres");
         options.add("--nodata", nodata_, "Leave out the samples that have this value");
-        options.add("--z-scale", z_scale_, "Multiply the heights; raises a .vtu mesh to them too");
-        options.add("--base", base_, "Make a watertight solid, this thick under the lowest point");
+        options.page(page_);
+        options.add("--z-scale", surface_.z_scale,
+                    "Multiply the heights; raises a .vtu mesh to them too");
+        options.add("--base", surface_.base,
+                    "Make a watertight solid, this thick under the lowest point");
         options.flag("--overlay", picture_.overlay, "Draw the wireframe over the image");
         options.add("--zoom", picture_.zoom, "The picture's pixels to one of the image's");
     }
 
     void run(Session& session) override {
         check_usage();
-        if (!writes({".svg", ".png"}))
+        if (!writes_picture())
             check_mesh_output(output_);
         session.will_write(output_, {input_});
         const Image image = read_input(session);
@@ -85,15 +89,15 @@ public:
     }
 
 private:
-    bool writes(std::initializer_list<std::string_view> extensions) const {
-        return std::count(extensions.begin(), extensions.end(), io::extension_of(output_)) > 0;
-    }
+    bool writes(std::string_view extension) const { return io::extension_of(output_) == extension; }
+    bool writes_picture() const { return writes(".svg") || writes(".png"); }
 
     void check_usage() const {
         if (delaunay_ && (rule_ == Rule::thesis || longest_edge_ || keep_border_))
             throw UsageError(
                 "--rule thesis, --longest-edge and --keep-border need --method nested");
-        if (writes({".svg", ".png"}) ? z_scale_ || base_ : picture_.overlay || picture_.zoom)
+        if (writes_picture() ? surface_.z_scale || surface_.base
+                             : picture_.overlay || picture_.zoom)
             throw UsageError(
                 "--overlay and --zoom are for pictures, --z-scale and --base for meshes");
         if (nodes_ && *nodes_ < 1)
@@ -102,7 +106,7 @@ private:
     }
 
     Image read_input(Session& session) const {
-        Image image = read_raster(input_, {.notice = session.warnings()});
+        Image image = read_raster(input_, {page_, session.warnings()});
         io::naming_file(input_, [&] {
             if (terrain_rgb_)
                 image = decode_terrain_rgb(image);
@@ -148,28 +152,12 @@ private:
     }
 
     void write_output(Mesh& mesh, const Image& image, Session& session) const {
-        if (writes({".svg"}))
+        if (writes(".svg"))
             return io::write_file(output_, wireframe_svg(mesh, image, picture_));
-        if (writes({".png"}))
+        if (writes(".png"))
             return write_image(output_, draw_wireframe(mesh, image, picture_));
 
-        const bool is_surface = z_scale_ || base_ || writes({".obj", ".ply", ".stl", ".glb"});
-        if (is_surface) {
-            raise_to_heights(mesh, image.info(), z_scale_.value_or(1));
-            add_vertex_colours(mesh, image.info());
-        }
-        if (const auto map = map_transform(image.info().metadata)) {
-            move_to_map(mesh, *map);
-            if (map->is_geographic && is_surface && !z_scale_)
-                session.notice("the map is in degrees; --z-scale 9e-6 puts metres in proportion");
-        } else if (is_surface) {
-            // With y up the page, the surface seen from above is the picture, not its mirror image.
-            move_to_map(mesh,
-                        {.origin = {0, std::max(image.height() - 1.0, 1.0)}, .per_row = {0, -1}});
-        }
-        if (base_)
-            mesh = add_solid_base(std::move(mesh), *base_);
-        write_mesh(output_, mesh, session.warnings());
+        write_image_mesh(output_, mesh, image.info(), surface_, session);
     }
 
     std::string input_;
@@ -182,8 +170,8 @@ private:
     bool keep_border_ = false;
     bool terrain_rgb_ = false;
     std::optional<double> nodata_;
-    std::optional<double> z_scale_;
-    std::optional<double> base_;
+    std::optional<int> page_;
+    SurfaceOptions surface_;
     WireframeOptions picture_;
 };
 

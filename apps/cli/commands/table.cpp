@@ -33,6 +33,7 @@ public:
         options.add("--epsilons", options_.epsilons,
                     "The tolerances (default: the thesis's 5 to 80, scaled to the image's range)");
         options.rule(options_.rule);
+        options.page(page_);
         options.flag("--csv", csv_, "Print comma-separated values");
         options.flag("--published", options_.published,
                      "Quote the 1993 figures even if this is not the thesis's image");
@@ -43,7 +44,7 @@ public:
     void run(Session& session) override {
         if (report_)
             session.will_write(*report_, {input_});
-        const Image image = read_raster(input_, {.notice = session.warnings()});
+        const Image image = read_raster(input_, {page_, session.warnings()});
         options_.progress = session.progress();
         const Table table = tabulate(image, options_);
         if (report_)
@@ -55,6 +56,7 @@ public:
 private:
     std::string input_;
     TableOptions options_;
+    std::optional<int> page_;
     bool csv_ = false;
     std::optional<std::string> report_;
 };
