@@ -4,6 +4,7 @@
 #include "trinest/io/mesh_file.hpp"
 #include "trinest/mesh/quality.hpp"
 #include "trinest/mesh/validity.hpp"
+#include "trinest/nested/hierarchy.hpp"
 
 #include <catch2/catch.hpp>
 
@@ -67,6 +68,33 @@ TEST_CASE("refine follows the curves of a generated mesh from one run to the nex
     // The hole starts with 13 edges, and is now a regular polygon of 52.
     const double hole = 26 * 0.04 * std::sin(std::numbers::pi / 26);
     CHECK(test::area_of(read_mesh(folder / "2.vtu")) == Approx(1 - hole).epsilon(1e-12));
+}
+
+TEST_CASE("version 1 of the record of curves opens, and a later one is refused") {
+    // A sixth of the unit circle, tagged 1, and the parabola y = x (x - 1) / 2, tagged 2.
+    const double height = std::sqrt(0.75);
+    Mesh mesh{.points = {{0, 0, 0}, {1, 0, 0}, {0.5, height, 0}}};
+    mesh.cells.add(std::array<Index, 3>{0, 1, 2});
+    mesh.facets.add(std::array<Index, 2>{1, 2}, 1);
+    mesh.facets.add(std::array<Index, 2>{0, 1}, 2);
+    Field record{"trinest_curves", 1, {1}};
+    record.values.insert(record.values.end(),
+                         {1, 0, 1, 0, 0.5, height, 0, 0, std::numbers::pi / 3, 0});
+    record.values.insert(record.values.end(), {2, 1, 0, 0, 1, 0, 1, -0.5, 1, 0.5});
+
+    Hierarchy hierarchy(mesh);
+    follow_curves(hierarchy, {&record, 1});
+    hierarchy.refine_uniformly();
+    const auto has_node = [&](double x, double y) {
+        return std::ranges::any_of(hierarchy.points(), [&](const Point& point) {
+            return std::hypot(point[0] - x, point[1] - y) < 1e-9;
+        });
+    };
+    CHECK(has_node(0.5, -0.125));
+    CHECK(has_node(height, 0.5));
+
+    record.values[0] = 2;
+    CHECK_THROWS_WITH(follow_curves(hierarchy, {&record, 1}), Catch::Contains("newer"));
 }
 
 TEST_CASE("generate refuses bad domain files and names the cause") {

@@ -2,7 +2,8 @@
 
 #include "codec/blocks/marks.hpp"
 
-#include <cstring>
+#include <array>
+#include <bit>
 
 namespace trinest::codec {
 namespace {
@@ -10,12 +11,15 @@ namespace {
 bool is_one_colour(const SourceWindow& source) {
     const std::ptrdiff_t stride = source.info.channels;
     return visit_sample_type(source.info.type, [&]<class T>(T) {
+        const auto bits = [](T sample) {
+            return std::bit_cast<std::array<std::byte, sizeof(T)>>(sample);
+        };
         for (std::size_t c = 0; c < source.channels.size(); ++c)
             for (int y = 0; y < source.height; ++y) {
-                const T* first = source.row<T>(c, 0);
+                const auto first = bits(*source.row<T>(c, 0));
                 const T* row = source.row<T>(c, y);
                 for (int x = 0; x < source.width; ++x)
-                    if (std::memcmp(&row[x * stride], first, sizeof(T)) != 0)
+                    if (bits(row[x * stride]) != first)
                         return false;
             }
         return true;

@@ -7,6 +7,8 @@ namespace trinest {
 namespace meshing {
 namespace {
 
+constexpr double curve_record_version = 1;
+
 Projection projection_onto(std::vector<Path> paths) {
     std::vector<Box> bounds(paths.size());
     std::transform(paths.begin(), paths.end(), bounds.begin(), std::mem_fn(&Path::bounds));
@@ -34,7 +36,7 @@ Projection projection_onto(std::vector<Path> paths) {
 } // namespace
 
 Field record_curves(const TaggedPaths& paths) {
-    Field record{.name = std::string(curves_attachment)};
+    Field record{.name = std::string(curves_attachment), .values = {curve_record_version}};
     for (const auto& [tag, tagged] : paths) {
         for (const Path& path : tagged) {
             record.values.push_back(tag);
@@ -48,8 +50,10 @@ std::map<Tag, Projection> recorded_projections(std::span<const Field> attachment
     const Field* record = find_field(attachments, curves_attachment);
     if (record == nullptr)
         return {};
+    if (record->values.empty() || record->values.front() != curve_record_version)
+        throw InputError("the record of the mesh's curves is damaged, or needs a newer trinest");
     TaggedPaths paths;
-    for (std::span<const double> numbers = record->values; !numbers.empty();) {
+    for (auto numbers = std::span(record->values).subspan(1); !numbers.empty();) {
         const double tag = numbers.front();
         if (!(std::abs(tag) <= std::numeric_limits<Tag>::max()))
             throw InputError("the record of the mesh's curves is damaged");
