@@ -91,3 +91,11 @@ def test_a_mistyped_problem_raises_with_its_line(tmp_path):
     (tmp_path / "problem.toml").write_text('mesh = "square.msh"\n[equation]\nsorce = "1"\n')
     with pytest.raises(trinest.InputError, match="problem.toml.*3.*sorce"):
         trinest.solve(tmp_path / "problem.toml")
+
+
+def test_refinement_follows_the_curves_of_a_generated_mesh(program, root, tmp_path):
+    path = tmp_path / "plate.vtu"
+    program("generate", root / "docs/examples/domain-plate.toml", "--size", 0.1, "-o", path)
+    fine = trinest.refine(trinest.refine(trinest.read_mesh(path), 1), 1)
+    from_centre = np.hypot(*(fine.points[:, :2] - 0.5).T)
+    assert from_centre.min() == pytest.approx(0.2, abs=1e-12)

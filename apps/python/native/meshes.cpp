@@ -6,6 +6,7 @@
 #include "trinest/io/mesh_file.hpp"
 #include "trinest/io/problem_file.hpp"
 #include "trinest/mesh/validity.hpp"
+#include "trinest/meshing/generate.hpp"
 #include "trinest/nested/hierarchy.hpp"
 
 namespace trinest::python {
@@ -22,7 +23,9 @@ Hierarchy hierarchy_of(Mesh mesh) {
 py::object adapt(const py::object& object, const std::function<void(Hierarchy&)>& change) {
     Mesh mesh = to_mesh(object);
     return from_mesh(without_gil([&] {
+        const std::vector<Field> attachments = mesh.attachments;
         Hierarchy hierarchy = hierarchy_of(std::move(mesh));
+        follow_curves(hierarchy, attachments);
         change(hierarchy);
         return hierarchy.save();
     }));
