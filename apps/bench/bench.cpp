@@ -108,18 +108,6 @@ std::vector<fs::path> files_in(const fs::path& path) {
     return files;
 }
 
-Image mirrored_to(const Image& tile, int width, int height) {
-    const auto fold = [](int i, int size) {
-        return i / size % 2 == 0 ? i % size : size - 1 - i % size;
-    };
-    Image image({width, height, tile.channels(), tile.type()});
-    for (int y = 0; y < height; ++y)
-        for (int x = 0; x < width; ++x)
-            for (int c = 0; c < tile.channels(); ++c)
-                image.set(x, y, c, tile.at(fold(x, tile.width()), fold(y, tile.height()), c));
-    return image;
-}
-
 } // namespace trinest::bench
 
 int main(int argc, char** argv) {

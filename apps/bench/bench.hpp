@@ -1,7 +1,5 @@
 #pragma once
 
-#include "trinest/image/image.hpp"
-
 #include <filesystem>
 #include <functional>
 #include <string>
@@ -39,8 +37,5 @@ const std::filesystem::path& scratch_folder();
 
 /// The files of a folder in order of name, or the file itself.
 std::vector<std::filesystem::path> files_in(const std::filesystem::path& path);
-
-/// Mirrored copies, so that the detail is a photograph's and there are no seams.
-Image mirrored_to(const Image& tile, int width, int height);
 
 } // namespace trinest::bench

@@ -1,4 +1,5 @@
 #include "bench.hpp"
+#include "subjects.hpp"
 #include "trinest/core/error.hpp"
 #include "trinest/core/threads.hpp"
 #include "trinest/grid/extract.hpp"

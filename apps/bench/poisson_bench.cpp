@@ -1,41 +1,14 @@
 #include "bench.hpp"
+#include "subjects.hpp"
 
 #include "io/file.hpp"
 #include "trinest/core/threads.hpp"
 #include "trinest/fem/solve.hpp"
-#include "trinest/mesh/topology.hpp"
-#include "trinest/mesh/validity.hpp"
 
 #include <fmt/core.h>
 
-#include <algorithm>
-
 namespace trinest::bench {
 namespace {
-
-/// The unit square or cube, each of its n² or n³ blocks cut along the same diagonal.
-Mesh unit_box(std::size_t dimension, Index n) {
-    Mesh mesh{.cells = {dimension + 1}, .facets = {dimension}};
-    const std::array<Index, 3> strides{1, n + 1, (n + 1) * (n + 1)};
-    for (Index node = 0; node < strides[dimension - 1] * (n + 1); ++node) {
-        Point point{};
-        for (std::size_t axis = 0; axis < dimension; ++axis)
-            point[axis] = static_cast<double>(node / strides[axis] % (n + 1)) / n;
-        mesh.points.push_back(point);
-        std::vector<Index> path(strides.begin(), strides.begin() + static_cast<int>(dimension));
-        for (bool more = *std::max_element(point.begin(), point.end()) < 1; more;
-             more = std::next_permutation(path.begin(), path.end())) {
-            std::vector<Index> cell{node};
-            for (const Index stride : path)
-                cell.push_back(cell.back() + stride);
-            mesh.cells.add(cell);
-        }
-    }
-    orient_cells(mesh);
-    mesh.facets = boundary_facets(mesh);
-    std::fill(mesh.facets.tags.begin(), mesh.facets.tags.end(), 1);
-    return mesh;
-}
 
 /// −Δu = 1 with u = 0 on the walls. The time includes making the mesh.
 double run_poisson(std::size_t dimension, Index blocks, int refinements) {

@@ -1,6 +1,7 @@
 // The program as a whole: how soon it answers, and how it streams large files.
 
 #include "bench.hpp"
+#include "subjects.hpp"
 #include "trinest/core/error.hpp"
 #include "trinest/io/image_file.hpp"
 

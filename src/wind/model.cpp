@@ -95,10 +95,4 @@ std::optional<double> mean_held_out_error(std::span<const Station> stations,
     return count > 0 ? std::optional(sum / count) : std::nullopt;
 }
 
-bool count_recurs(std::span<const std::size_t> counts) {
-    return std::any_of(counts.begin(), counts.end() - 1, [&](std::size_t earlier) {
-        return 100 * earlier >= 99 * counts.back() && 100 * earlier <= 101 * counts.back();
-    });
-}
-
 } // namespace trinest::wind

@@ -33,8 +33,4 @@ private:
 std::optional<double> mean_held_out_error(std::span<const Station> stations,
                                           std::span<const HorizontalWind> computed);
 
-/// Whether the last count is within 1% of any earlier one. Comparing only with the one before would
-/// miss cycles.
-bool count_recurs(std::span<const std::size_t> counts);
-
 } // namespace trinest::wind

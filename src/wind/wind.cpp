@@ -1,5 +1,6 @@
 #include "trinest/wind/wind.hpp"
 
+#include "fem/adaptation.hpp"
 #include "fem/element.hpp"
 #include "meshing/genetic.hpp"
 #include "trinest/core/error.hpp"
@@ -91,7 +92,7 @@ std::vector<std::size_t> adapt_to_wind(Hierarchy& air, const Landscape& landscap
         if (!adapt_once(air, landscape, adaptation))
             break;
         counts.push_back(air.node_count());
-        if (adaptation.method == WindAdaptation::Method::global && count_recurs(counts))
+        if (adaptation.method == WindAdaptation::Method::global && fem::has_settled(counts))
             break;
     }
     return counts;

@@ -1,5 +1,5 @@
+#include "fem/adaptation.hpp"
 #include "wind/initial_wind.hpp"
-#include "wind/model.hpp"
 
 #include <catch2/catch.hpp>
 
@@ -76,7 +76,7 @@ TEST_CASE("plumes rise by Briggs's formulas in each regime") {
 TEST_CASE("the thesis's sequences of node counts stop where it stopped them") {
     const auto steps = [](const std::vector<std::size_t>& counts) {
         std::size_t taken = 1;
-        while (taken <= counts.size() && !wind::count_recurs(std::span(counts).first(taken)))
+        while (taken <= counts.size() && !fem::has_settled(std::span(counts).first(taken)))
             ++taken;
         return taken;
     };

@@ -1,53 +1,31 @@
 #include "bench.hpp"
+#include "subjects.hpp"
 #include "trinest/core/error.hpp"
 #include "trinest/core/threads.hpp"
 #include "trinest/mesh/geometry.hpp"
-#include "trinest/mesh/validity.hpp"
 #include "trinest/nested/hierarchy.hpp"
 
 #include <fmt/core.h>
 
 #include <algorithm>
 #include <cmath>
-
 #include <random>
 
 namespace trinest::bench {
 namespace {
 
-/// Moves the points off their lattice, so that edges do not tie.
-Mesh roughened(Mesh mesh, double reach) {
+/// The unit box with its points moved off their lattice, so that edges do not tie.
+Mesh rough_box(std::size_t dimension, Index n) {
+    Mesh mesh = unit_box(dimension, n);
     std::mt19937 random(1);
     for (Point& point : mesh.points)
-        for (int axis = 0; axis < mesh.dimension(); ++axis)
-            point[axis] += reach * (static_cast<double>(random()) / 0x1p31 - 1);
+        for (std::size_t axis = 0; axis < dimension; ++axis)
+            point[axis] += 0.15 / n * (static_cast<double>(random()) / 0x1p31 - 1);
     return mesh;
 }
 
-/// The unit square or cube, n boxes to a side. Each path across a box along the axes is a cell.
-Mesh lattice_mesh(std::size_t dimension, Index n) {
-    Mesh mesh{.cells = {.corners = dimension + 1}};
-    std::vector<Index> steps = {1, n + 1, (n + 1) * (n + 1)};
-    steps.resize(dimension);
-    for (Index first = 0; first < steps.back() * (n + 1); ++first) {
-        Point& point = mesh.points.emplace_back();
-        for (std::size_t axis = 0; axis < dimension; ++axis)
-            point[axis] = static_cast<double>(first / steps[axis] % (n + 1)) / n;
-        if (std::ranges::max(point) == 1)
-            continue;
-        do {
-            std::vector<Index> path = {first};
-            for (const Index step : steps)
-                path.push_back(path.back() + step);
-            mesh.cells.add(path);
-        } while (std::next_permutation(steps.begin(), steps.end()));
-    }
-    orient_cells(mesh);
-    return roughened(std::move(mesh), 0.15 / n);
-}
-
 Mesh hilly_surface(Index n) {
-    Mesh mesh = lattice_mesh(2, n);
+    Mesh mesh = rough_box(2, n);
     for (Point& point : mesh.points)
         point[2] = 0.1 * std::sin(5 * point[0]) * std::cos(4 * point[1]);
     return mesh;
@@ -169,13 +147,13 @@ void print_local_row(const NestedCase& subject, std::span<const std::vector<Mark
 NestedCase nested_case(const Arguments& arguments) {
     const std::string kind = arguments.size() == 1 ? arguments[0] : "";
     if (kind == "triangles")
-        return {lattice_mesh(2, 9), Scheme::standard, 8};
+        return {rough_box(2, 9), Scheme::standard, 8};
     if (kind == "surface")
         return {hilly_surface(9), Scheme::standard, 8};
     if (kind == "tetrahedra")
-        return {lattice_mesh(3, 4), Scheme::regular, 5};
+        return {rough_box(3, 4), Scheme::regular, 5};
     if (kind == "bisection")
-        return {lattice_mesh(3, 4), Scheme::bisection, 5};
+        return {rough_box(3, 4), Scheme::bisection, 5};
     throw Error("name one of triangles, surface, tetrahedra and bisection");
 }
 
