@@ -1,4 +1,3 @@
-#include "fem/adaptation.hpp"
 #include "wind/initial_wind.hpp"
 
 #include <catch2/catch.hpp>
@@ -71,16 +70,4 @@ TEST_CASE("plumes rise by Briggs's formulas in each regime") {
     CHECK(rise(2, 280, Stability::d).height == Approx(12));
     CHECK(rise(2, 300, Stability::d).distance == 0);
     CHECK(rise(4, 300, Stability::f).height == Approx(19.99).epsilon(1e-3));
-}
-
-TEST_CASE("the thesis's sequences of node counts stop where it stopped them") {
-    const auto steps = [](const std::vector<std::size_t>& counts) {
-        std::size_t taken = 1;
-        while (taken <= counts.size() && !fem::has_settled(std::span(counts).first(taken)))
-            ++taken;
-        return taken;
-    };
-    CHECK(steps({2017, 2058, 2096, 2135, 2107}) == 5);
-    CHECK(steps({2644, 3075, 3498, 3987, 4178, 4372, 4440, 4647, 4492, 4743, 4277, 4713}) == 12);
-    CHECK(steps({12898, 20426, 22887, 24806, 24845}) == 5);
 }

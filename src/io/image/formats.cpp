@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 namespace trinest::io {
 namespace {
 
@@ -67,6 +69,11 @@ int choose_page(int page_count, const ImageReadOptions& options) {
 void tell(const std::function<void(std::string_view)>& notice, std::string_view message) {
     if (notice)
         notice(message);
+}
+
+void swap_sample_bytes(std::span<std::byte> row, std::size_t size) {
+    for (std::size_t i = 0; size > 1 && i < row.size(); i += size)
+        std::reverse(&row[i], &row[i] + size);
 }
 
 void check_plausible(const ImageInfo& info, std::FILE* file, double most_samples_per_byte) {

@@ -41,6 +41,9 @@ private:
     int next_row_ = 0;
 };
 
+/// Reverses the byte order of samples of `size` bytes.
+void swap_sample_bytes(std::span<std::byte> row, std::size_t size);
+
 /// Names the file in the errors that turn up while its rows are read.
 std::unique_ptr<RowSource> naming_rows(const std::filesystem::path& path,
                                        std::unique_ptr<RowSource> rows);

@@ -10,11 +10,6 @@
 namespace trinest::io {
 namespace {
 
-void swap_sample_bytes(std::span<std::byte> row, std::size_t size) {
-    for (std::size_t i = 0; size > 1 && i < row.size(); i += size)
-        std::reverse(&row[i], &row[i] + size);
-}
-
 class PnmReader final : public RowReader {
 public:
     explicit PnmReader(FileHandle file) : file_(std::move(file)) {

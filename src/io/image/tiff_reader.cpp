@@ -7,6 +7,8 @@
 
 #include <fmt/core.h>
 
+#include <unistd.h>
+
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -77,6 +79,24 @@ public:
         return info;
     }
 
+    /// Whether the samples lie in the file as whole bytes, uncompressed.
+    bool is_plain() const {
+        return compression() == COMPRESSION_NONE && number(TIFFTAG_BITSPERSAMPLE) % 8 == 0 &&
+               number(TIFFTAG_FILLORDER) == FILLORDER_MSB2LSB;
+    }
+
+    /// libtiff would load the whole strip for each row, since planes take turns.
+    bool read_plain_row(std::uint32_t strip, int y, std::span<std::byte> row) const {
+        const std::uint64_t offset =
+            TIFFGetStrileOffset(tiff, strip) + y % length(TIFFTAG_ROWSPERSTRIP) * row.size();
+        if (pread(fileno(file_.get()), row.data(), row.size(), static_cast<off_t>(offset)) !=
+            std::ssize(row))
+            throw InputError("the TIFF file is cut short");
+        if (TIFFIsByteSwapped(tiff) != 0)
+            swap_sample_bytes(row, number(TIFFTAG_BITSPERSAMPLE) / 8);
+        return true;
+    }
+
 private:
     FileHandle file_;
 
@@ -106,8 +126,8 @@ public:
         page_->check(piece_width_ > 0 && piece_height_ > 0 && piece_row_bytes_ > 0);
         piece_height_ = std::min(piece_height_, info_.height);
         constexpr std::size_t largest_whole_strip = 1 << 24;
-        by_rows_ =
-            !is_tiled_ && planes_ == 1 && piece_row_bytes_ * piece_height_ > largest_whole_strip;
+        by_rows_ = !is_tiled_ && (planes_ == 1 || page_->is_plain()) &&
+                   piece_row_bytes_ * piece_height_ > largest_whole_strip;
         if (by_rows_)
             piece_height_ = 1;
         if (std::max(piece_row_bytes_, info_.row_bytes()) >
@@ -141,6 +161,8 @@ private:
             return false;
         piece_.resize(size);
         const auto wanted = static_cast<tmsize_t>(size);
+        if (by_rows_ && planes_ > 1)
+            return page_->read_plain_row(number, y, piece_);
         if (by_rows_)
             return page_->check(TIFFReadScanline(tiff, piece_.data(), y) == 1);
         const auto read_encoded = is_tiled_ ? TIFFReadEncodedTile : TIFFReadEncodedStrip;
