@@ -88,8 +88,8 @@ TEST_CASE("damage behind a good checksum gives an error or an image of the right
             damaged.raw(codec::encode_header(file.layout().info));
             for (std::size_t number = 0; number < file.layout().block_count(); ++number) {
                 codec::Bytes block = file.read_block(number);
-                block[random() % (round % 2 == 0 ? block.size() : 12)] =
-                    static_cast<std::uint8_t>(random());
+                const std::size_t reach = std::min(block.size(), round % 2 == 0 ? SIZE_MAX : 12);
+                block[random() % reach] = static_cast<std::uint8_t>(random());
                 damaged.raw(codec::frame_block(number, block));
             }
             try {
