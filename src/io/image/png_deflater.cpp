@@ -1,10 +1,11 @@
 #include "io/image/png_deflater.hpp"
 
+#include "io/image/formats.hpp"
 #include "trinest/core/threads.hpp"
 
 #include <zlib.h>
 
-#include <cstdlib>
+#include <algorithm>
 #include <memory>
 
 namespace trinest::io {
@@ -57,7 +58,7 @@ std::string deflated(std::vector<std::uint8_t>& bytes) {
 
 PngDeflater::PngDeflater(const ImageInfo& info, Output output)
     : output_(std::move(output)), row_bytes_(info.row_bytes()),
-      pixel_bytes_(row_bytes_ / info.width), is_wide_(info.type == SampleType::uint16),
+      pixel_bytes_(row_bytes_ / info.width), sample_bytes_(sample_size(info.type)),
       rows_left_(info.height), rows_(pixel_bytes_ + row_bytes_) {
     output_("\x78\x01"); // zlib's header: a window of 32 KiB.
 }
@@ -66,8 +67,7 @@ void PngDeflater::add_row(std::span<const std::byte> row) {
     const auto* bytes = reinterpret_cast<const std::uint8_t*>(row.data());
     rows_.resize(rows_.size() + pixel_bytes_);
     rows_.insert(rows_.end(), bytes, bytes + row.size());
-    for (std::size_t i = rows_.size() - row_bytes_; is_wide_ && i < rows_.size(); i += 2)
-        std::swap(rows_[i], rows_[i + 1]);
+    swap_sample_bytes(std::as_writable_bytes(std::span(rows_).last(row_bytes_)), sample_bytes_);
     if (--rows_left_ > 0 && rows_.size() < png_batch_bytes)
         return;
     flush();

@@ -24,7 +24,7 @@ private:
     Output output_;
     std::size_t row_bytes_;
     std::size_t pixel_bytes_;
-    bool is_wide_;
+    std::size_t sample_bytes_;
     int rows_left_;
     /// The row above the waiting ones, then those. Each has a pixel of zeros on its left.
     std::vector<std::uint8_t> rows_;
