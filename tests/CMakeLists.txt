@@ -10,6 +10,7 @@ target_compile_definitions(test_support PRIVATE TRINEST_SOURCE_DIR="${PROJECT_SO
 target_link_libraries(test_support PUBLIC trinest trinest_private Catch2::Catch2)
 
 # One program for each folder. Sanitized builds leave out the full-size runs, tagged [slow].
+# A filter that only excludes would bring the hidden tests in, so it names them too.
 file(GLOB test_files CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */*_test.cpp)
 list(TRANSFORM test_files REPLACE "/.*" "" OUTPUT_VARIABLE suites)
 list(REMOVE_DUPLICATES suites)
@@ -19,7 +20,7 @@ foreach(suite IN LISTS suites)
   target_link_libraries(test_${suite} PRIVATE test_support)
   add_dependencies(test_${suite} trinest_cli)
   set_target_properties(test_${suite} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
-  add_test(NAME ${suite} COMMAND test_${suite} $<$<BOOL:${TRINEST_SANITIZE}>:~[slow]>)
+  add_test(NAME ${suite} COMMAND test_${suite} $<$<BOOL:${TRINEST_SANITIZE}>:~[slow]~[.]>)
 endforeach()
 trinest_find_opencv(core)
 target_link_libraries(test_image PRIVATE opencv_core)
