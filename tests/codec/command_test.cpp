@@ -166,8 +166,11 @@ TEST_CASE("a list of numbers may have spaces") {
 TEST_CASE("an interrupt leaves no half file") {
     const test::TempDir inputs;
     const test::TempDir outputs;
-    const std::string large = inputs.write("large.pgm", "P5 9000 9000 255\n");
-    fs::resize_file(large, fs::file_size(large) + 9000 * 9000);
+    // Not of one colour, which would be compressed before the signal came.
+    std::string picture = "P5 6000 6000 255\n";
+    for (int i = 0; i < 6000 * 1000; ++i)
+        picture += "aAbBcC";
+    const std::string large = inputs.write("large.pgm", picture);
     const std::string folder = shell_word(outputs.path());
     const test::Outcome outcome = test::run_shell(
         shell_word(test::trinest_program()) + " compress " + shell_word(large) +
